@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from irpps_deap import __version__
-from irpps_deap.cli import plans, shops, solving, studies
+from irpps_deap.cli import plans, replanning, shops, solving, studies
 from irpps_deap.cli.terminal import plain_notes, say
 from irpps_deap.errors import InputError, InvalidPlan, WorkerLost
 
@@ -28,7 +28,7 @@ for command in (
     plans.report,
     plans.export,
     plans.simulate,
-    plans.replan,
+    replanning.replan,
     solving.verify,
     shops.convert,
     studies.generate,

@@ -1,4 +1,4 @@
-"""The commands that take a plan to the shop floor: `report`, `export`, `simulate` and `replan`."""
+"""The commands that take a plan to the shop floor: `report`, `export` and `simulate`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,28 +6,27 @@ from typing import Annotated
 from typer import Option
 
 import irpps_deap as irpps
-from irpps_deap.cli import options
 from irpps_deap.cli.options import Force, Pick, ResultFile
-from irpps_deap.cli.overwriting import only_a_plan, only_a_report, only_a_result
-from irpps_deap.cli.solving import checked_result, required, search_and_save
+from irpps_deap.cli.overwriting import only_a_plan, only_a_report
+from irpps_deap.cli.solving import checked_result
 from irpps_deap.cli.terminal import output_path, say
 from irpps_deap.errors import InputError, at
 
 
-def _picked(path: Path, rule: str) -> "tuple[irpps.Result, irpps.Solution]":
+def picked(path: Path, rule: str) -> "tuple[irpps.Result, irpps.Solution]":
     result, _ = checked_result(path)
     with at(path):
         return result, irpps.pick(result, rule)
 
 
-def _time(flag: str, text: str, result: "irpps.Result") -> float:
+def time_flag(flag: str, text: str, result: "irpps.Result") -> float:
     from irpps_deap.formats.tables.moments import read_flag
 
     with at(flag):
         return read_flag(text, flag.lstrip("-"), result.instance)
 
 
-def _stem(path: Path) -> str:
+def result_stem(path: Path) -> str:
     return path.stem.removesuffix(".result")
 
 
@@ -40,10 +39,10 @@ def report(
     force: Force = False,
 ) -> None:
     """Write a web page with every plan's chart and figures."""
-    target = output_path(output, _stem(result), ".html", None if force else only_a_report, result)
+    target = output_path(output, result_stem(result), ".html", None if force else only_a_report, result)
     if target.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{target}: a report is written as .html; for other forms, see `irpps export`")
-    loaded, plan = _picked(result, pick)
+    loaded, plan = picked(result, pick)
     irpps.save_report(loaded, target, plan)
     say(f"Saved the report to {target}; open it in a browser")
     if not loaded.feasible:
@@ -74,8 +73,8 @@ def export(
     """Write a plan's dispatch lists, route cards or Gantt chart."""
     from irpps_deap.planning.picking import plan_title
 
-    target = output_path(output, _stem(result), ".plan.xlsx", None if force else only_a_plan, result)
-    loaded, plan = _picked(result, pick)
+    target = output_path(output, result_stem(result), ".plan.xlsx", None if force else only_a_plan, result)
+    loaded, plan = picked(result, pick)
     irpps.export_plan(loaded, target, plan, by=by, style=style, force=force)
     say("\n".join([f"Saved {plan_title(loaded, plan)} to {target}", *loaded.notes]))
 
@@ -91,76 +90,6 @@ def simulate(
     seed: Annotated[int, Option(metavar="N")] = 1,
 ) -> None:
     """Draw random times, and say what a plan is likely to give."""
-    loaded, plan = _picked(result, pick)
-    limit = None if deadline is None else _time("--deadline", deadline, loaded)
+    loaded, plan = picked(result, pick)
+    limit = None if deadline is None else time_flag("--deadline", deadline, loaded)
     say(irpps.simulate(loaded, plan, draws=draws, distribution=distribution, seed=seed).summary(limit))
-
-
-def replan(
-    result: ResultFile,
-    now: Annotated[
-        str,
-        Option(
-            metavar="T",
-            help="The time now, counted from the first plan's 0; with an origin, also a date and time.",
-        ),
-    ],
-    output: options.ResultOutput = None,
-    pick: Annotated[
-        str, Option(metavar="RULE", help="The plan of RESULT.json that is being followed.")
-    ] = "balanced",
-    progress: Annotated[
-        Path | None,
-        Option(
-            metavar="DONE.csv",
-            help="Rows of part, operation, machine, start, end. Default: the plan, at midpoint times.",
-        ),
-    ] = None,
-    down: Annotated[
-        list[str] | None,
-        Option(metavar="MACHINE[:UNTIL]", help="A machine that has stopped, or a person. May be repeated."),
-    ] = None,
-    absent: Annotated[
-        list[str] | None,
-        Option(metavar="PERSON[:UNTIL]", help="A person who is not there. May be repeated."),
-    ] = None,
-    update_parts: Annotated[
-        Path | None, Option(metavar="NEW.csv", help="A parts list with what is new or has changed.")
-    ] = None,
-    algorithm: options.Algorithm = "memetic",
-    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 2.")] = None,
-    generations: options.Generations = None,
-    seed: options.Seed = 1,
-    workers: options.WorkerCount = None,
-    risk: options.Risk = None,
-    objectives: options.Objectives = None,
-    encoding: options.Encoding = None,
-    force: Force = False,
-    require: options.Require = None,
-) -> None:
-    """Plan the rest of the day again, after what has happened."""
-    guard = None if force else only_a_result
-    target = output_path(
-        output, _stem(result), ".replan.json", guard, result, progress, update_parts, Path(algorithm)
-    )
-    loaded, plan = _picked(result, pick)
-    search_and_save(
-        irpps.replan,
-        target,
-        result=loaded,
-        now=_time("--now", now, loaded),
-        pick=plan,
-        progress=progress,
-        down=down or (),
-        absent=absent or (),
-        update_parts=update_parts,
-        encoding=encoding,
-        algorithm=algorithm,
-        time_limit=time_limit,
-        generations=generations,
-        seed=seed,
-        workers=workers,
-        risk=risk,
-        objectives=objectives,
-        constraints=required(require),
-    )

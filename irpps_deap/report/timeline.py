@@ -3,9 +3,9 @@
 from datetime import datetime, time, timedelta
 from itertools import chain, count, islice
 
-from irpps_deap.formats.tables.unit_names import size
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.rules import Window
+from irpps_deap.model.unit_names import size
 
 TOO_FINE = "closed time is too fine to draw, so bars include their pauses"
 _MOST_IN_A_ROW, _MOST_IN_A_CHART = 2000, 200_000

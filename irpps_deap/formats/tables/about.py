@@ -9,8 +9,8 @@ from irpps_deap.formats.tables.grid import Date, Grid, Line
 from irpps_deap.formats.tables.layout import ABOUT, plain_name
 from irpps_deap.formats.tables.records import read_records
 from irpps_deap.formats.tables.rule_layout import RULES_FORMAT
-from irpps_deap.formats.tables.unit_names import DIMENSIONS
 from irpps_deap.formats.tables.units import Mention, Units
+from irpps_deap.model.unit_names import DIMENSIONS
 
 _SETTINGS = ("format", "name", "origin", *(f"{dimension} unit" for dimension in DIMENSIONS), "power label")
 _SPELLINGS = {plain_name(name): name for name in _SETTINGS} | {

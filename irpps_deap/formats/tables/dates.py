@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from irpps_deap.errors import InputError, shown
 from irpps_deap.formats.tables.grid import Cell, Clock, Date, Unreadable
-from irpps_deap.formats.tables.unit_names import size, unit_in
+from irpps_deap.model.unit_names import size, unit_in
 
 DAY, WEEK = timedelta(days=1), timedelta(days=7)
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday".split()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from irpps_deap.errors import InputError, shown
 from irpps_deap.formats.tables.grid import Line
 from irpps_deap.formats.tables.layout import Column, Layout, plain_name, split_unit
-from irpps_deap.formats.tables.unit_names import unit_in
+from irpps_deap.model.unit_names import unit_in
 
 _MIN = re.compile(r"(?<![^\W_])min(?![^\W_])", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")

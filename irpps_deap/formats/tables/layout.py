@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from irpps_deap.formats.tables.unit_names import Dimension, is_unit
+from irpps_deap.model.unit_names import Dimension, is_unit
 
 TABLES_FORMAT = "irpps-tables/1"
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from irpps_deap.formats.tables.grid import Number
-from irpps_deap.formats.tables.unit_names import unit_in
+from irpps_deap.model.unit_names import unit_in
 
 _TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|general|e[+-]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)(-?\d+(?:\.\d+)?)\]")

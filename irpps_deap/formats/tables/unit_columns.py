@@ -7,9 +7,9 @@ from irpps_deap.errors import Faults, InputError, shown
 from irpps_deap.formats.tables.grid import Grid, Line
 from irpps_deap.formats.tables.headers import Heading
 from irpps_deap.formats.tables.layout import plain_name
-from irpps_deap.formats.tables.unit_names import Dimension, size
 from irpps_deap.formats.tables.units import Units
 from irpps_deap.formats.tables.values import NO_NUMBER, units_of
+from irpps_deap.model.unit_names import Dimension, size
 
 _UNIT_HEADER = re.compile(r"(?P<of>.*?)(units?|uom|unitofmeasure|einheit)|")
 

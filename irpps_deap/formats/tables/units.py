@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from irpps_deap.errors import InputError, shown
-from irpps_deap.formats.tables.unit_names import (
+from irpps_deap.model.unit_names import (
     DIMENSIONS,
     Dimension,
     is_unit,

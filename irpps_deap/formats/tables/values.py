@@ -11,10 +11,10 @@ from itertools import pairwise
 
 from irpps_deap.errors import InputError, shown
 from irpps_deap.formats.tables.grid import Cell, Clock, Date, Number, Unreadable
-from irpps_deap.formats.tables.unit_names import is_unit, size, unit_in
 from irpps_deap.formats.tables.units import Units
 from irpps_deap.model.entities import amount
 from irpps_deap.model.interval import Interval
+from irpps_deap.model.unit_names import is_unit, size, unit_in
 
 NO_NUMBER = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null", "never"}
 _ONE_NUMBER = "a number"

@@ -1,0 +1,84 @@
+"""`irpps replan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import irpps_deap as irpps
+from irpps_deap.cli import options
+from irpps_deap.cli.options import Force, ResultFile
+from irpps_deap.cli.overwriting import only_a_result
+from irpps_deap.cli.plans import picked, result_stem, time_flag
+from irpps_deap.cli.solving import required, search_and_save
+from irpps_deap.cli.terminal import output_path
+
+
+def replan(
+    result: ResultFile,
+    now: Annotated[
+        str,
+        Option(
+            metavar="T",
+            help="The time now, counted from the first plan's 0; with an origin, also a date and time.",
+        ),
+    ],
+    output: options.ResultOutput = None,
+    pick: Annotated[
+        str, Option(metavar="RULE", help="The plan of RESULT.json that is being followed.")
+    ] = "balanced",
+    progress: Annotated[
+        Path | None,
+        Option(
+            metavar="DONE.csv",
+            help="Rows of part, operation, machine, start, end. Default: the plan, at midpoint times.",
+        ),
+    ] = None,
+    down: Annotated[
+        list[str] | None,
+        Option(metavar="MACHINE[:UNTIL]", help="A machine that has stopped, or a person. May be repeated."),
+    ] = None,
+    absent: Annotated[
+        list[str] | None,
+        Option(metavar="PERSON[:UNTIL]", help="A person who is not there. May be repeated."),
+    ] = None,
+    update_parts: Annotated[
+        Path | None, Option(metavar="NEW.csv", help="A parts list with what is new or has changed.")
+    ] = None,
+    algorithm: options.Algorithm = "memetic",
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 2.")] = None,
+    generations: options.Generations = None,
+    seed: options.Seed = 1,
+    workers: options.WorkerCount = None,
+    risk: options.Risk = None,
+    objectives: options.Objectives = None,
+    encoding: options.Encoding = None,
+    force: Force = False,
+    require: options.Require = None,
+) -> None:
+    """Plan the rest of the day again, after what has happened."""
+    guard = None if force else only_a_result
+    target = output_path(
+        output, result_stem(result), ".replan.json", guard, result, progress, update_parts, Path(algorithm)
+    )
+    loaded, plan = picked(result, pick)
+    search_and_save(
+        irpps.replan,
+        target,
+        result=loaded,
+        now=time_flag("--now", now, loaded),
+        pick=plan,
+        progress=progress,
+        down=down or (),
+        absent=absent or (),
+        update_parts=update_parts,
+        encoding=encoding,
+        algorithm=algorithm,
+        time_limit=time_limit,
+        generations=generations,
+        seed=seed,
+        workers=workers,
+        risk=risk,
+        objectives=objectives,
+        constraints=required(require),
+    )

@@ -1,0 +1,25 @@
+"""A shop's points in time as the clock on its wall shows them."""
+
+from datetime import datetime, timedelta
+
+from irpps_deap.model.instance import Instance
+from irpps_deap.model.text import time_text
+from irpps_deap.model.unit_names import size, unit_in
+
+
+def date_of(time: float, instance: Instance) -> datetime | None:
+    """To the second. None if the shop has no origin or no known unit of time, or past the year 9999."""
+    seconds = size(unit_in(instance.units.get("time", "")), "time")
+    if not instance.origin or not seconds:
+        return None
+    try:
+        return instance.origin + timedelta(seconds=round(time * float(seconds)))
+    except OverflowError:
+        return None
+
+
+def moment_text(time: float, instance: Instance) -> str:
+    """Such as "Tue 5 Jan 14:30" or, in a shop without dates, "32.5 h"."""
+    if not (date := date_of(time, instance)):
+        return time_text(time, instance.units)
+    return f"{date:%a} {date.day} {date:%b %H:%M}"
