@@ -4,10 +4,12 @@ import json
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from irpps_deap.errors import InputError, at, shown
+import attrs
+
+from irpps_deap.errors import InputError, at, require_known, shown
 from irpps_deap.formats.schema import InstanceJson, ResultJson, check_shape, entry_place
 from irpps_deap.model.entities import Feature, Machine, Mode, Operation, Option, Part, amount, no_repeats
-from irpps_deap.model.history import History, Work
+from irpps_deap.model.history import History, Stoppage, Work
 from irpps_deap.model.instance import INSTANCE_FORMAT, Instance
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.limits import MOST, check_count
@@ -130,6 +132,23 @@ def _stopped(entry: dict[str, Any], key: str) -> dict[str, float | None]:
         return {name: None if until is None else amount(until) for name, until in entry.get(key, {}).items()}
 
 
+def _stoppage(**entry: Any) -> Stoppage:
+    until = None if entry["until"] is None else amount(entry["until"])
+    return Stoppage(entry["kind"], entry["id"], amount(entry["begin"]), until)
+
+
+def _with_events(history: History, entry: dict[str, Any]) -> History:
+    """A file without `stoppages` has those of its `down` and `absent`."""
+    stoppages = _each(entry, "stoppages", _stoppage) if "stoppages" in entry else history.stoppages
+    with at("stoppages"):
+        for one in stoppages if "stoppages" in entry else ():
+            require_known(one.kind, one.id, getattr(history.instance, one.kind))
+    with at("cancelled"):
+        for name in (cancelled := tuple(entry.get("cancelled", ()))):
+            require_known("part", name, history.instance.part)
+    return attrs.evolve(history, stoppages=stoppages, cancelled=cancelled)
+
+
 def _history(entry: dict[str, Any]) -> History:
     if any(len(step) not in (4, 5) for step in entry["followed"]):
         raise InputError(
@@ -143,9 +162,10 @@ def _history(entry: dict[str, Any]) -> History:
     with at("carry_on"):
         carry_on = _solution(**entry["carry_on"]) if entry["carry_on"] else None
     followed = tuple(map(tuple, entry["followed"]))
-    return History(
+    history = History(
         instance, now, _each(entry, "work", _work), down, followed, carry_on, tuple(entry["notes"]), absent
     )
+    return _with_events(history, entry)
 
 
 def result_from_dict(document: Any) -> Result:

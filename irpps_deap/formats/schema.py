@@ -164,12 +164,22 @@ class WorkJson(RowJson):
 
 
 @extensible
+class StoppageJson(TypedDict):
+    kind: Literal["machine", "person"]
+    id: str
+    begin: Any
+    until: Any
+
+
+@extensible
 class HistoryJson(TypedDict):
     instance: dict[str, Any]
     now: Any
     work: list[WorkJson]
     down: dict[str, Any]
     absent: NotRequired[dict[str, Any]]
+    stoppages: NotRequired[list[StoppageJson]]
+    cancelled: NotRequired[list[str]]
     followed: list[list[str]]
     carry_on: SolutionJson | None
     notes: list[str]

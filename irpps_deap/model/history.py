@@ -48,6 +48,15 @@ class Work(NamedTuple):
         return {key: value for key, value in self._asdict().items() if value or key != "staff"}
 
 
+class Stoppage(NamedTuple):
+    """A machine that is down or a person who is absent. An `until` of None is for good."""
+
+    kind: Literal["machine", "person"]
+    id: str
+    begin: float
+    until: float | None
+
+
 @frozen(repr=False)
 class History:
     instance: Instance  # The whole day's, with its updates. The result's own instance is what remains of it.
@@ -58,6 +67,15 @@ class History:
     carry_on: Solution | None
     notes: tuple[str, ...] = ()
     absent: Mapping[str, float | None] = field(factory=dict)  # People, as `down` has machines.
+    stoppages: tuple[Stoppage, ...] = field()  # All of the day: past, present and future.
+    cancelled: tuple[str, ...] = ()  # Parts. Their work so far stays in `work`, as spent.
+
+    @stoppages.default
+    def _stopped_now(self) -> tuple[Stoppage, ...]:
+        return (
+            *(Stoppage("machine", name, self.now, until) for name, until in self.down.items()),
+            *(Stoppage("person", name, self.now, until) for name, until in self.absent.items()),
+        )
 
     @property
     def kept(self) -> list[Work]:
@@ -72,6 +90,8 @@ class History:
             "notes": list(self.notes),
             "down": dict(self.down),
             **({"absent": dict(self.absent)} if self.absent else {}),
+            **({"stoppages": [one._asdict() for one in self.stoppages]} if self.stoppages else {}),
+            **({"cancelled": list(self.cancelled)} if self.cancelled else {}),
             "work": [work.to_dict() for work in self.work],
             "followed": [list(step) for step in self.followed],
             "carry_on": self.carry_on.to_dict() if self.carry_on else None,
