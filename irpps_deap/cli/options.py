@@ -40,10 +40,11 @@ Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The code page of CSV files, such as cp1250. Default: detected.")
 ]
 Pick = Annotated[
-    str,
+    str | None,
     Option(
         metavar="RULE",
-        help="balanced, an objective or a plan's number; after a replan also stable or carry-on. "
-        "Limits on worst cases may follow: 'energy,makespan<=80'.",
+        help="recommended, balanced, an objective or a plan's number; after a replan also stable or "
+        "carry-on. Limits on worst cases may follow: 'energy,makespan<=80'. Default: the shop's pick, "
+        "or balanced.",
     ),
 ]

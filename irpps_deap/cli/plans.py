@@ -13,7 +13,7 @@ from irpps_deap.cli.terminal import output_path, say
 from irpps_deap.errors import InputError, at
 
 
-def picked(path: Path, rule: str) -> "tuple[irpps.Result, irpps.Solution]":
+def picked(path: Path, rule: str | None) -> "tuple[irpps.Result, irpps.Solution]":
     result, _ = checked_result(path)
     with at(path):
         return result, irpps.pick(result, rule)
@@ -35,7 +35,7 @@ def report(
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="PAGE.html", help="Default: a new file here.")
     ] = None,
-    pick: Pick = "balanced",
+    pick: Pick = None,
     force: Force = False,
 ) -> None:
     """Write a web page with every plan's chart and figures."""
@@ -60,7 +60,7 @@ def export(
             help="Lists: .xlsx, .csv. Chart: .png, .svg, .pdf. Default: a new .xlsx.",
         ),
     ] = None,
-    pick: Pick = "balanced",
+    pick: Pick = None,
     by: Annotated[
         str,
         Option(
@@ -81,7 +81,7 @@ def export(
 
 def simulate(
     result: ResultFile,
-    pick: Pick = "balanced",
+    pick: Pick = None,
     deadline: Annotated[
         str | None, Option(metavar="T", help="Give the chance of ending by this time.")
     ] = None,

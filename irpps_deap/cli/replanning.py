@@ -25,8 +25,8 @@ def replan(
     ],
     output: options.ResultOutput = None,
     pick: Annotated[
-        str, Option(metavar="RULE", help="The plan of RESULT.json that is being followed.")
-    ] = "balanced",
+        str | None, Option(metavar="RULE", help="The plan of RESULT.json that is being followed.")
+    ] = None,
     progress: Annotated[
         Path | None,
         Option(

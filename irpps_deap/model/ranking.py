@@ -40,3 +40,31 @@ def least(values: Sequence[float], scores: Scores) -> int:
     """The row with the least value; of several, the most balanced."""
     ranks = list(zip((round(value, 6) for value in values), _regrets(scores)))
     return ranks.index(min(ranks))
+
+
+def _relative_losses(columns: Scores) -> list[list[float]]:
+    """Each value's distance from its column's best, as a share of that best.
+
+    A column that touches or crosses 0 has no such share. Its range then counts as much as the widest of the
+    others' ranges, so that it neither decides alone nor is left out.
+    """
+    ends = [(min(column), max(column)) for column in columns]
+    shares = [(high - low) / abs(low) if low > 1e-6 or high < -1e-6 else None for low, high in ends]
+    widest = max((share for share in shares if share and share > 1e-9), default=1.0)
+    return [
+        [(value - low) / (high - low) * (share or widest) if high - low > 1e-6 else 0.0 for value in column]
+        for column, (low, high), share in zip(columns, ends, shares)
+    ]
+
+
+def knee(scores: Scores) -> int:
+    """The row whose largest relative loss is least; of several, the one with the least sum of losses."""
+    own = [(round(max(row), 9), sum(row)) for row in zip(*_relative_losses(list(zip(*scores))))]
+    return own.index(min(own))
+
+
+def recommended(scores: Scores, tardiness: Sequence[float], allowed: Sequence[int]) -> int:
+    """Of the allowed rows, the knee of those that are least late."""
+    least_late = min(tardiness[index] for index in allowed)
+    punctual = [index for index in allowed if tardiness[index] <= least_late + 1e-6]
+    return punctual[knee([scores[index] for index in punctual])]

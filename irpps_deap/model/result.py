@@ -13,6 +13,7 @@ from irpps_deap.model.goal import STANDARD_OBJECTIVES, Goal
 from irpps_deap.model.history import History
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.json_text import json_text
+from irpps_deap.model.lateness import tardiness_of
 from irpps_deap.model.limits import LARGEST_NUMBER
 from irpps_deap.model.own import Limit, OwnObjective
 from irpps_deap.model.schedule import Solution
@@ -100,6 +101,18 @@ class Result:
             notes.append(ignored)
         return notes
 
+    @cached_property
+    def _tardiness(self) -> list[float]:
+        return [tardiness_of(self.instance, one).score(self.goal.risk) for one in self.solutions]
+
+    def recommended(self, allowed: Sequence[int]) -> int:
+        """The index of the plan to follow, among these indices."""
+        # The hours that have passed would make any delay look small.
+        now = self.history.now if self.history else 0.0
+        zeros = [now if name == "makespan" else 0.0 for name in self.goal.objectives]
+        scores = [[score - zero for score, zero in zip(row, zeros)] for row in self.scores]
+        return ranking.recommended(scores, self._tardiness, allowed)
+
     def highlights(self) -> dict[str, int]:
         """The index of each plan that stands out, by its title."""
         scores, names = self.scores, self.goal.objectives
@@ -109,6 +122,7 @@ class Result:
         }
         if len(names) > 1 and scores:
             found["balanced"] = ranking.balanced(scores)
+            found["recommended"] = self.recommended(range(len(scores)))
         if self.changes:
             found["stable"] = ranking.least(list(map(sum, self.changes)), scores)
         return found

@@ -12,10 +12,11 @@ from irpps_deap.model.result import CARRY_ON, Result
 from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import counted, number_text
 
-Rule = str | int | Solution
+Rule = str | int | Solution | None
 BROKEN_BY_CARRYING_ON = "Carrying on is NOT FEASIBLE: it breaks"
 _LIMIT = re.compile(r"([^\W\d]\w*)\s*(?:<=|≤)\s*(-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)")
 _SYNONYMS = {"fastest": "makespan", "most_even": "max_load", "late": "tardiness"}
+_COMPROMISES = ("recommended", "balanced")
 _FILLERS = ("with", "and", "least", "lowest", "plan")
 
 
@@ -25,7 +26,7 @@ def _spelt(result: Result, word: str) -> str:
         return word
     word = word.casefold()
     alike = [name for name in result.goal.own if name.casefold() == word]
-    return alike[0] if len(alike) == 1 and word not in (*OBJECTIVES, *_FILLERS, "balanced") else word
+    return alike[0] if len(alike) == 1 and word not in (*OBJECTIVES, *_FILLERS, *_COMPROMISES) else word
 
 
 def _intervals(result: Result, name: str) -> list[Interval]:
@@ -53,6 +54,8 @@ def _within(result: Result, limits: Sequence[tuple[str, str]]) -> list[int]:
 
 
 def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
+    if name == "recommended":
+        return result.recommended(allowed)
     every = result.scores
     scores = [every[index] for index in allowed]
     if name == "balanced":
@@ -62,16 +65,27 @@ def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
     elif name in (*OBJECTIVES, *result.goal.own):
         values = [interval.score(result.goal.risk) for interval in _intervals(result, name)]
     else:
-        known = ["balanced", *OBJECTIVES, *result.goal.own, *(["stable", CARRY_ON] if result.history else [])]
+        known = [
+            *_COMPROMISES,
+            *OBJECTIVES,
+            *result.goal.own,
+            *(["stable", CARRY_ON] if result.history else []),
+        ]
         raise InputError(f"{unknown('rule', name, known)}; a limit is written as 'makespan<=80'")
     return allowed[ranking.least([values[index] for index in allowed], scores)]
 
 
-def pick(result: Result, rule: Rule = "balanced") -> Solution:
-    """The plan that a rule names: `balanced`, an objective, a number from 1, `stable` or `carry-on`.
+def default_rule(result: Result) -> str:
+    """The rule that counts when none is given."""
+    return "balanced"
 
-    Limits on worst cases may follow, as in `energy, makespan<=80`.
+
+def pick(result: Result, rule: Rule = None) -> Solution:
+    """The plan that a rule names: `recommended`, `balanced`, an objective, a number, `stable` or `carry-on`.
+
+    Limits on worst cases may follow, as in `energy, makespan<=80`. The default is the shop's own pick.
     """
+    rule = default_rule(result) if rule is None else rule
     if isinstance(rule, Solution):
         return rule
     with at(f"pick {shown(rule)}"):
@@ -83,7 +97,7 @@ def pick(result: Result, rule: Rule = "balanced") -> Solution:
             raise InputError("write a limit with a decimal point, and with no thousands separator")
         words = re.sub("[,;]", " ", _LIMIT.sub(" ", text)).split()
         words = [word for word in words if word in own or word not in _FILLERS]
-        name = _spelt(result, "_".join(words).replace("-", "_")) or "balanced"
+        name = _spelt(result, "_".join(words).replace("-", "_")) or default_rule(result)
         allowed = _within(result, _LIMIT.findall(text))
         if re.fullmatch(r"_?\d{1,18}", name):
             if name.startswith("_") or not 1 <= int(name) <= len(result.solutions):

@@ -104,7 +104,7 @@ class Simulation:
 
 def simulate(
     result: Result,
-    plan: Rule = "balanced",
+    plan: Rule = None,
     *,
     draws: int = DRAWS,
     distribution: str = "uniform",

@@ -38,7 +38,7 @@ def replan(
     result: Result,
     now: float,
     *,
-    pick: picking.Rule = "balanced",
+    pick: picking.Rule = None,
     progress: Progress | None = None,
     down: Down = (),
     update_parts: PathLike | Iterable[Part] | None = None,

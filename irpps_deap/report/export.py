@@ -79,7 +79,7 @@ def is_exported(data: bytes) -> bool:
 def export_plan(
     result: Result,
     path: PathLike,
-    plan: Rule = "balanced",
+    plan: Rule = None,
     *,
     by: str = "machine",
     style: str = "lanes",

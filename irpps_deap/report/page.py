@@ -26,7 +26,7 @@ def _asset(name: str) -> str:
     return files("irpps_deap.report").joinpath("assets", name).read_text(encoding="utf-8")
 
 
-def save_report(result: Result, path: PathLike, plan: Rule = "balanced") -> None:
+def save_report(result: Result, path: PathLike, plan: Rule = None) -> None:
     """Write the page for a whole front. It opens on `plan`."""
     environment = Environment(autoescape=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}

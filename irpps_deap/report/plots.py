@@ -98,7 +98,7 @@ def _part_keys(result: Result, plan: Solution) -> Keys:
 
 def plot_gantt(
     result: Result,
-    plan: Rule = "balanced",
+    plan: Rule = None,
     *,
     style: str = "lanes",
     ax: Axes | None = None,

@@ -56,8 +56,8 @@ def test_bad_rules(rule, message):
         pick(RESULT, rule)
 
 
-def test_the_summary_names_four_plans():
+def test_the_summary_names_the_plans_that_stand_out():
     rows = [
         line.split("  ")[0] + line.split(" to ")[0].split()[-2] for line in RESULT.summary().splitlines()[3:]
     ]
-    assert rows == ["lowest energy1", "fastest4", "most even3", "balanced3"]
+    assert rows == ["lowest energy1", "fastest4", "most even3", "balanced3", "recommended2"]
