@@ -34,6 +34,7 @@ from .model.rules import Transport as Transport
 from .model.schedule import Row as Row
 from .model.schedule import Solution as Solution
 from .model.verify import verify as verify
+from .model.whole_day import WholeDay as WholeDay
 from .operators.critical import critical_path as critical_path
 from .operators.critical import gene_positions as gene_positions
 from .operators.critical import row_numbers as row_numbers
@@ -41,9 +42,11 @@ from .operators.critical import slack as slack
 from .operators.layers import on_layer as on_layer
 from .operators.types import Fitness as Fitness
 from .operators.types import Individual as Individual
+from .planning.correlation import Correlation as Correlation
 from .planning.picking import pick as pick
 from .planning.simulation import Simulation as Simulation
 from .planning.simulation import simulate as simulate
+from .planning.totals import whole_day as whole_day
 from .replanning.replan import replan as replan
 from .report.export import export_plan as export_plan
 from .report.page import save_report as save_report

@@ -1,5 +1,6 @@
 """The commands that take a plan to the shop floor: `report`, `export` and `simulate`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -88,8 +89,17 @@ def simulate(
     distribution: Annotated[str, Option(metavar="uniform|triangular")] = "uniform",
     draws: Annotated[int, Option(metavar="N")] = 2000,
     seed: Annotated[int, Option(metavar="N")] = 1,
+    part_correlation: Annotated[
+        float, Option(metavar="X", help="Assumed between the times of one part, from 0 to 1.")
+    ] = 0.5,
+    day_correlation: Annotated[
+        float, Option(metavar="X", help="Assumed between the times of one day. The two add up to at most 1.")
+    ] = 0.2,
 ) -> None:
-    """Draw random times, and say what a plan is likely to give."""
+    """Draw random times, and say what a plan is likely to give: with independent times, and correlated."""
+    with at("--part-correlation and --day-correlation"):
+        correlation = irpps.Correlation(part_correlation, day_correlation)
     loaded, plan = picked(result, pick)
     limit = None if deadline is None else time_flag("--deadline", deadline, loaded)
-    say(irpps.simulate(loaded, plan, draws=draws, distribution=distribution, seed=seed).summary(limit))
+    simulated = partial(irpps.simulate, loaded, plan, draws=draws, distribution=distribution, seed=seed)
+    say(simulated().summary(limit, simulated(correlation=correlation) if correlation else None))

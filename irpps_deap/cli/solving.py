@@ -127,8 +127,9 @@ def search_and_save(search: Any, target: Path, **settings: Any) -> None:
     with no_garbage_collection():
         result.save(target)
         unchecked = [] if ending else irpps.verify(result)
+    chosen = irpps.pick(result) if result.history and result.solutions else None
     checked = f"Checked (except {', '.join(unchecked)})" if unchecked else "Checked"
-    say(f"{result.summary()}\n\n{'Saved' if ending else f'{checked}, and saved'} to {target}")
+    say(f"{result.summary(chosen)}\n\n{'Saved' if ending else f'{checked}, and saved'} to {target}")
     if ending:
         raise ending
 

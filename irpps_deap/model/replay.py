@@ -95,7 +95,7 @@ def row_fault(instance: Instance, row: Sequence[Any]) -> str | None:
     return f"operation {shown(operation)} on {shown(machine)} needs {needed}, and has {given}"
 
 
-def _gap(instance: Instance, machine: Machine, timed: Timed) -> Gap:
+def gap_before(instance: Instance, machine: Machine, timed: Timed) -> Gap:
     """Closed time costs nothing, and does not count towards switching off."""
     length = instance.hours(machine.id).open_time(timed.prepared, timed.start)
     off = machine.off_threshold is not None and length > machine.off_threshold + TOLERANCE
@@ -114,7 +114,7 @@ def replay_side(instance: Instance, plan: Plan, side: int) -> Side:
         person, machine, timed = instance.staff_of(row), instance.machine[row[3]], floor.dispatch(row)
         option = instance.option[row[2], machine.id, person]
         if machine.id in replayed.loads and timed.start > timed.prepared:
-            replayed.gaps.append(_gap(instance, machine, timed))
+            replayed.gaps.append(gap_before(instance, machine, timed))
             energy += replayed.gaps[-1].energy
         energy += timed.duration * instance.power(option)
         cost += option.cost + timed.duration * instance.rate(machine.id, person)

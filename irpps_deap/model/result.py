@@ -26,6 +26,7 @@ from irpps_deap.model.text import (
     text_table,
     time_text,
 )
+from irpps_deap.model.whole_day import day_totals
 
 RESULT_FORMAT = "irpps-result"
 CARRY_ON = "carry-on"
@@ -95,7 +96,7 @@ class Result:
             )
         if self.history:
             now = time_text(self.history.now, self.instance.units)
-            scope = "All figures cover only the work that had not begun by then; times still count from 0."
+            scope = "A plan's own figures cover only the work that had not begun; times still count from 0."
             notes += [f"Replanned at {now}. {scope}", *self.history.notes]
         if ignored := self.goal.ignored_due_dates(self.instance):
             notes.append(ignored)
@@ -127,8 +128,8 @@ class Result:
             found["stable"] = ranking.least(list(map(sum, self.changes)), scores)
         return found
 
-    def summary(self) -> str:
-        """What was run, and the plans that stand out."""
+    def summary(self, plan: Solution | None = None) -> str:
+        """What was run, and the plans that stand out. After a replan, also the whole day with `plan`."""
         names, history = self.goal.reported, self.history
         rows = [["", "plan", *(objective_label(name, self.instance.units) for name in names)]]
         rows[0] += ["other machine", "other order"] if history else []
@@ -141,8 +142,16 @@ class Result:
             add(title, str(index + 1), self.solutions[index], self.changes[index] if history else ())
         if history and history.carry_on:
             add(CARRY_ON, "", history.carry_on, count_changes(history.followed, history.carry_on.schedule))
-        blocks = self._headline(), text_table(rows), "\n".join(self.notes)
+        blocks = self._headline(), text_table(rows), self._whole_day(plan), "\n".join(self.notes)
         return printable("\n\n".join(filter(None, blocks)))
+
+    def _whole_day(self, plan: Solution | None) -> str:
+        if not self.history or not self.solutions:
+            return ""
+        plan = plan or self.solutions[self.highlights().get("balanced", 0)]
+        numbers = (f"plan {number}" for number, one in enumerate(self.solutions, 1) if one is plan)
+        title = next(numbers, CARRY_ON if plan is self.history.carry_on else "this plan")
+        return f"The whole day, with {title}:\n{day_totals(self, plan).summary()}"
 
     def _headline(self) -> str:
         text = f"{self.instance.name or 'Result'}: {counted(len(self.solutions), 'plan')}"

@@ -1,7 +1,7 @@
 """Replaying one plan many times, with times drawn inside their intervals."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from irpps_deap.model.hours import Hours
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.result import Result
 from irpps_deap.model.schedule import Solution
+from irpps_deap.planning.correlation import Tie, cores, day_of, ties_of
 
 Arrays = dict[str, np.ndarray]
 Shape = int | tuple[int, int]
@@ -21,6 +22,11 @@ Shape = int | tuple[int, int]
 DISTRIBUTIONS: dict[str, Callable[[np.random.Generator, Shape], np.ndarray]] = {
     "uniform": lambda rng, shape: rng.random(shape),
     "triangular": lambda rng, shape: rng.triangular(0, 0.5, 1, shape),
+}
+# Each gives the shares that lie at these ranks, from 0 to 1, of the same distribution.
+QUANTILES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "uniform": lambda ranks: ranks,
+    "triangular": lambda ranks: 0.5 + np.copysign(0.5 - np.sqrt(0.25 - abs(ranks - 0.5) / 2), ranks - 0.5),
 }
 # A report simulates every plan of one instance.
 _problem_of = lru_cache(maxsize=1)(Problem)
@@ -45,22 +51,38 @@ class Sampler:
     """`size` is how many numbers one draw holds."""
 
     def __init__(self, result: Result, plan: Solution) -> None:
-        self._result, problem = result, _problem_of(result.instance)
+        self._result, self._plan, problem = result, plan, _problem_of(result.instance)
         self._shop, self._genes = problem.shop, problem.encode(plan.schedule)
         counting, clocks = np.zeros(3, np.int64), len(self._shop.clocks)
         self._roll(Dice(np.zeros((1, 1)), counting), np.zeros((clocks, 1)))
         self._times = int(counting[0])
         self.size = 1 + clocks + self._times
 
+    @cached_property
+    def _running(self) -> list[str]:
+        history = self._result.history
+        return [work.part for work in history.work if work.state == "running"] if history else []
+
+    @cached_property
+    def ties(self) -> list[Tie]:
+        """Of each time in the plan, and then of each running operation's end."""
+        ties = list(ties_of(self._result, self._plan))
+        if history := self._result.history:
+            core, today = cores(history.instance), day_of(history.now, history.instance)
+            ties += [Tie(core[part], today) for part in self._running]
+        return ties
+
     def _roll(self, dice: Dice, frees: np.ndarray) -> Arrays:
         outcomes = np.empty((len(OBJECTIVES), frees.shape[1]))
         roll(self._shop, self._genes, dice, frees, outcomes)
         return dict(zip(OBJECTIVES, outcomes))
 
-    def _first_free(self, shares: Callable[[Shape], np.ndarray], count: int) -> tuple[np.ndarray, Arrays]:
+    def _first_free(
+        self, shares: Callable[[Shape], np.ndarray], count: int, of_running: Arrays
+    ) -> tuple[np.ndarray, Arrays]:
         """When each clock is first free, and when each part's running operation ends."""
         instance, history = self._result.instance, self._result.history
-        of_part = {part.id: shares(count) for part in instance.parts}
+        of_part = {part.id: shares(count) for part in instance.parts} | of_running
         whole, work = (history.instance, history.work) if history else (instance, ())
         # An operation that is running frees its part, its machine and its person at one and the same time.
         held: dict[tuple[str, str | None], tuple[Interval, np.ndarray]] = {}
@@ -85,10 +107,17 @@ class Sampler:
         clocks += [free("part", part.id, part.release) for part in instance.parts]
         return np.array(clocks).reshape(-1, count), ends
 
-    def sample(self, shares: Callable[[Shape], np.ndarray], count: int) -> tuple[Arrays, Arrays]:
-        """`count` outcomes of each objective, and of the time at which each part is done."""
-        (frees, running), parts = self._first_free(shares, count), self._result.instance.part
-        totals = self._roll(Dice(shares((self._times, count)), np.zeros(3, np.int64)), frees)
+    def sample(
+        self, shares: Callable[[Shape], np.ndarray], count: int, tied: np.ndarray | None = None
+    ) -> tuple[Arrays, Arrays]:
+        """`count` outcomes of each objective, and of the time at which each part is done.
+
+        `tied` has a row of shares for each of `ties`. All else is drawn from `shares`.
+        """
+        of_running = {} if tied is None else dict(zip(self._running, tied[self._times :], strict=True))
+        (frees, running), parts = self._first_free(shares, count, of_running), self._result.instance.part
+        times = shares((self._times, count)) if tied is None else tied[: self._times]
+        totals = self._roll(Dice(times, np.zeros(3, np.int64)), frees)
         # A part whose last operation is running is done before the rest that its release includes.
         last = {part: end for part, end in running.items() if not parts[part].defects}
         return totals, dict(zip(parts, frees[len(frees) - len(parts) :])) | last

@@ -1,13 +1,13 @@
 """What a plan is likely to give: the spread of its objectives, and its chances of being on time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import frozen
 
-from irpps_deap.errors import InputError, at, require_whole, unknown
+from irpps_deap.errors import InputError, at, require_whole, shown, unknown
 from irpps_deap.model.entities import amount
 from irpps_deap.model.goal import OBJECTIVES
 from irpps_deap.model.interval import Interval
@@ -20,10 +20,11 @@ from irpps_deap.model.text import (
     objective_label,
     printable,
     text_table,
-    time_text,
 )
+from irpps_deap.model.wall_clock import date_of, moment_text
+from irpps_deap.planning.correlation import Correlation, tied_ranks
 from irpps_deap.planning.picking import Rule, pick, plan_title
-from irpps_deap.planning.sampling import DISTRIBUTIONS, Sampler
+from irpps_deap.planning.sampling import DISTRIBUTIONS, QUANTILES, Sampler
 
 DRAWS = 2000
 ON_TIME, AT_RISK, LATE = "on time", "at risk", "late"
@@ -60,6 +61,11 @@ class Simulation:
     distribution: str
     samples: Mapping[str, np.ndarray]  # Each objective's value in each draw.
     parts: tuple[Outlook, ...]
+    correlation: Correlation | None = None
+
+    @property
+    def case(self) -> str:
+        return "correlated" if self.correlation else "independent"
 
     def statistics(self, name: str) -> dict[str, float]:
         if name in self.result.goal.own:
@@ -78,28 +84,60 @@ class Simulation:
 
         return pd.DataFrame(dict(self.samples))
 
-    def summary(self, deadline: float | None = None) -> str:
-        instance, draws = self.result.instance, len(self.samples["makespan"])
+    def summary(self, deadline: float | None = None, beside: "Simulation | None" = None) -> str:
+        """`beside` is another simulation of the same plan, whose figures stand next to these."""
+        if beside and (beside.plan != self.plan or beside.result.instance != self.result.instance):
+            raise InputError("beside: this is a simulation of another plan")
+        instance, cases = self.result.instance, [self, beside] if beside else [self]
         intervals = replay(instance, self.plan.schedule, OBJECTIVES).objectives
-        rows = [["", "interval", "mean", "median", "90th percentile"]]
-        for name in self.samples:
-            numbers = map(number_text, self.statistics(name).values())
-            rows.append([objective_label(name, instance.units), interval_text(intervals[name]), *numbers])
-        for name in self.result.goal.own:
-            if name in self.plan.objectives:
-                interval = interval_text(self.plan.objectives[name])
-                rows.append([objective_label(name, instance.units), interval, "not simulated", "", ""])
         title = f"{instance.name or 'Result'}, {plan_title(self.result, self.plan)}"
-        blocks = [f"{title}: {draws:,} {self.distribution} draws", text_table(rows)]
+        draws = dict.fromkeys(f"{len(one.samples['makespan']):,} {one.distribution} draws" for one in cases)
+        blocks = [f"{title}: {' and '.join(draws)}", _spread_table(cases, intervals)]
         if deadline is not None:
-            chance = chance_text(self.chance(deadline), status_of(intervals["makespan"], deadline))
-            blocks.append(f"Chance of ending by {time_text(deadline, instance.units)}: {chance}")
-        if self.parts:
-            rows = [["part", "due", "end", "outlook", "chance on time"]]
-            for part, due, _, end, status, share in self.parts:
-                rows.append([part, number_text(due), interval_text(end), status, chance_text(share, status)])
-            blocks.append(text_table(rows))
-        return printable("\n\n".join(filter(None, [*blocks, "\n".join(self.result.notes)])))
+            status = status_of(intervals["makespan"], deadline)
+            chances = (
+                chance_text(one.chance(deadline), status) + (f" {one.case}" if beside else "")
+                for one in cases
+            )
+            blocks.append(f"Chance of ending by {moment_text(deadline, instance)}: {', '.join(chances)}")
+        notes = [
+            f"Correlated: {one.correlation}. These strengths are assumptions, not measurements."
+            for one in cases
+            if one.correlation
+        ]
+        blocks += [_parts_table(cases), "\n".join([*notes, *self.result.notes])]
+        return printable("\n\n".join(filter(None, blocks)))
+
+
+def _spread_table(cases: Sequence[Simulation], intervals: Mapping[str, Interval]) -> str:
+    result, plan, padding = cases[0].result, cases[0].plan, [""] * (3 * len(cases) - 1)
+    instance = result.instance
+    rows = [["", "", *(title for one in cases for title in (one.case, "", ""))]] if len(cases) > 1 else []
+    rows.append(["", "interval", *["mean", "median", "90th percentile"] * len(cases)])
+    for name in cases[0].samples:
+        numbers = (number_text(value) for one in cases for value in one.statistics(name).values())
+        rows.append([objective_label(name, instance.units), interval_text(intervals[name]), *numbers])
+    for name in result.goal.own:
+        if name in plan.objectives:
+            interval = interval_text(plan.objectives[name])
+            rows.append([objective_label(name, instance.units), interval, "not simulated", *padding])
+    lines = [text_table(rows)]
+    for one in cases if date_of(0, instance) and plan.schedule else ():
+        _, median, ninetieth = (moment_text(time, instance) for time in one.statistics("makespan").values())
+        lines.append(f"With {one.case} times, half of the draws end by {median}, and 90% by {ninetieth}.")
+    return "\n".join(lines)
+
+
+def _parts_table(cases: Sequence[Simulation]) -> str:
+    instance = cases[0].result.instance
+    titles = [f"on time, {one.case}" for one in cases] if len(cases) > 1 else ["chance on time"]
+    rows = [["part", "due", "end", "outlook", *titles]]
+    for outlooks in zip(*(one.parts for one in cases)):
+        part, due, _, end, status, _ = outlooks[0]
+        ends = " to ".join(dict.fromkeys(moment_text(time, instance) for time in end))
+        chances = (chance_text(one.chance, status) for one in outlooks)
+        rows.append([part, moment_text(due, instance), ends, status, *chances])
+    return text_table(rows) if rows[1:] else ""
 
 
 def simulate(
@@ -109,26 +147,34 @@ def simulate(
     draws: int = DRAWS,
     distribution: str = "uniform",
     seed: int = 1,
+    correlation: Correlation | None = None,
 ) -> Simulation:
-    """Draw every time, release and ready time inside its interval, independently, and keep the
-    plan's order.
+    """Draw every time, release and ready time inside its interval, and keep the plan's order.
+
+    They are drawn independently, unless a `correlation` ties the times of a part and those of a day.
     """
     require_whole("draws", draws, 1, 10_000_000)
     require_whole("seed", seed, 0)
     if distribution not in DISTRIBUTIONS:
         raise InputError(unknown("distribution", distribution, DISTRIBUTIONS))
+    if not isinstance(correlation, Correlation | None):
+        raise InputError(f"correlation: expected a Correlation(part, day), not {shown(correlation)}")
     instance, chosen = result.instance, pick(result, plan)
     check_plan(instance, chosen.schedule)
     ends = {work.part: work.end for work in (result.history.kept if result.history else ())}
     ends |= {row.part: row.end for row in chosen.schedule}
     dues = {part.id: part.due for part in instance.parts if part.due is not None and part.id in ends}
 
-    shares = partial(DISTRIBUTIONS[distribution], np.random.default_rng(seed))
+    rng = np.random.default_rng(seed)
+    shares = partial(DISTRIBUTIONS[distribution], rng)
     sampler = Sampler(result, chosen)
     batch = max(1, _NUMBERS_AT_ONCE // sampler.size)
     batches, on_time = [], dict.fromkeys(dues, 0)
     for done in range(0, draws, batch):
-        totals, free = sampler.sample(shares, min(batch, draws - done))
+        count, tied = min(batch, draws - done), None
+        if correlation:
+            tied = QUANTILES[distribution](tied_ranks(sampler.ties, correlation, rng, count))
+        totals, free = sampler.sample(shares, count, tied)
         batches.append(totals)
         for part, due in dues.items():
             on_time[part] += int((free[part] <= due + _TOLERANCE).sum())
@@ -140,4 +186,4 @@ def simulate(
         outlooks.append(Outlook(part, due, instance.part[part].priority, ends[part], status, chance))
     names = [n for n in OBJECTIVES if (bool(dues) if n == "tardiness" else n in result.goal.reported)]
     samples = {name: np.concatenate([totals[name] for totals in batches]) for name in names}
-    return Simulation(result, chosen, distribution, samples, tuple(outlooks))
+    return Simulation(result, chosen, distribution, samples, tuple(outlooks), correlation)

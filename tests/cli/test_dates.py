@@ -25,7 +25,7 @@ def test_a_replan_takes_dates_and_names_paused_work():
 
 def test_flags_take_dates_and_refuse_a_bare_clock(tmp_path, command):
     shift_result().save(path := tmp_path / "plan.json")
-    assert "by 27 h: 100%" in command("simulate", path, "--deadline", "2027-01-05 09:00")[1]
+    assert "by Tue 5 Jan 09:00: 100%" in command("simulate", path, "--deadline", "2027-01-05 09:00")[1]
     code, _, errors = command("replan", path, "--now", "14:00", "-o", tmp_path / "new.json")
     assert (code, "can be a time of day" in errors) == (2, True)
 
