@@ -17,6 +17,8 @@ from irpps_deap.algorithms.recipe import DEFAULT_ALGORITHM, Builder, Recipe
 from irpps_deap.algorithms.warm_up import warm_up
 from irpps_deap.errors import InputError, InvalidPlan, WorkerLost, at, require_whole, shown
 from irpps_deap.files import PathLike
+from irpps_deap.formats.dated_limits import constraints_in_numbers
+from irpps_deap.formats.origin import Origin, with_origin
 from irpps_deap.formats.storage import load_instance, load_result
 from irpps_deap.kernels.rules import has_rules
 from irpps_deap.kernels.validity import is_valid
@@ -85,6 +87,7 @@ def solve(
     callback: Callback | None = None,
     constraints: Constraints | None = None,
     checkpoint: PathLike | None = None,
+    origin: Origin | None = None,
 ) -> Result:
     """Search for the Pareto front of an instance, or of the instance in a file.
 
@@ -93,8 +96,13 @@ def solve(
     the toolbox. `start` gives plans to begin from, or a result's file. `callback(run)` is called after each
     generation. Ctrl-C raises `Interrupted` and a worker's death `WorkerLost`; both carry the result so far.
     `checkpoint` is a file that the run keeps up to date, and from which the same call goes on.
+    `origin` puts time 0 at another date, as in `load_instance`.
     """
-    instance = instance if isinstance(instance, Instance) else load_instance(instance)
+    if not isinstance(instance, Instance):
+        instance = load_instance(instance, origin=origin)
+    elif origin is not None:
+        instance = with_origin(instance, origin)
+    constraints = constraints_in_numbers(constraints, instance)
     budget = Budget(generations, evaluations, time_limit)
     require_whole("seed", seed, 0)
     recipe = None if isinstance(algorithm, Toolbox) else Recipe.of(algorithm)

@@ -29,12 +29,23 @@ Require = Annotated[
     list[str] | None,
     Option(
         metavar="LIMIT",
-        help="A limit on a worst case, such as 'makespan<=40'. May be repeated; 'none' drops them all.",
+        help="A limit on a worst case, such as 'makespan<=40' or 'makespan<=Tue 14:00'. "
+        "May be repeated; 'none' drops them all.",
     ),
 ]
 Parts = Annotated[
     Path | None,
     Option(metavar="LIST.csv", help="A parts list (.csv or .xlsx), in place of the shop's parts."),
+]
+Origin = Annotated[
+    str | None,
+    Option(
+        metavar="DATETIME",
+        help="When time 0 is: '2027-01-04 06:00', today, 'tomorrow 06:00' or now. Default: the shop's.",
+    ),
+]
+DateOrder = Annotated[
+    str | None, Option(metavar="dmy|mdy", help="How to read a date such as 02/03/2027. Default: the shop's.")
 ]
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The code page of CSV files, such as cp1250. Default: detected.")

@@ -7,15 +7,27 @@ from typing import Annotated
 from typer import Option
 
 import irpps_deap as irpps
-from irpps_deap.cli.options import Force, Pick, ResultFile
+from irpps_deap.cli.options import DateOrder, Force, Pick, ResultFile
 from irpps_deap.cli.overwriting import only_a_plan, only_a_report
 from irpps_deap.cli.solving import checked_result
 from irpps_deap.cli.terminal import output_path, say
 from irpps_deap.errors import InputError, at
 
 
-def picked(path: Path, rule: str | None) -> "tuple[irpps.Result, irpps.Solution]":
+def _with_date_order(result: "irpps.Result", order: str) -> "irpps.Result":
+    from attrs import evolve
+
+    with at("--date-order"):
+        history = result.history
+        history = history and evolve(history, instance=history.instance.replace(date_order=order))
+        return evolve(result, instance=result.instance.replace(date_order=order), history=history)
+
+
+def picked(
+    path: Path, rule: str | None, date_order: str | None = None
+) -> "tuple[irpps.Result, irpps.Solution]":
     result, _ = checked_result(path)
+    result = _with_date_order(result, date_order) if date_order else result
     with at(path):
         return result, irpps.pick(result, rule)
 
@@ -24,7 +36,7 @@ def time_flag(flag: str, text: str, result: "irpps.Result") -> float:
     from irpps_deap.formats.tables.moments import read_flag
 
     with at(flag):
-        return read_flag(text, flag.lstrip("-"), result.instance)
+        return read_flag(text, flag.lstrip("-"), result.instance, after=result.now)
 
 
 def result_stem(path: Path) -> str:
@@ -95,11 +107,12 @@ def simulate(
     day_correlation: Annotated[
         float, Option(metavar="X", help="Assumed between the times of one day. The two add up to at most 1.")
     ] = 0.2,
+    date_order: DateOrder = None,
 ) -> None:
     """Draw random times, and say what a plan is likely to give: with independent times, and correlated."""
     with at("--part-correlation and --day-correlation"):
         correlation = irpps.Correlation(part_correlation, day_correlation)
-    loaded, plan = picked(result, pick)
+    loaded, plan = picked(result, pick, date_order)
     limit = None if deadline is None else time_flag("--deadline", deadline, loaded)
     simulated = partial(irpps.simulate, loaded, plan, draws=draws, distribution=distribution, seed=seed)
     say(simulated().summary(limit, simulated(correlation=correlation) if correlation else None))

@@ -20,7 +20,8 @@ def replan(
         str,
         Option(
             metavar="T",
-            help="The time now, counted from the first plan's 0; with an origin, also a date and time.",
+            help="The time now, counted from the first plan's 0; with an origin, also a date and time, "
+            "14:30, 'Tue 14:30' or now.",
         ),
     ],
     output: options.ResultOutput = None,
@@ -55,18 +56,20 @@ def replan(
     encoding: options.Encoding = None,
     force: Force = False,
     require: options.Require = None,
+    date_order: options.DateOrder = None,
 ) -> None:
     """Plan the rest of the day again, after what has happened."""
     guard = None if force else only_a_result
     target = output_path(
         output, result_stem(result), ".replan.json", guard, result, progress, update_parts, Path(algorithm)
     )
-    loaded, plan = picked(result, pick)
+    loaded, plan = picked(result, pick, date_order)
+    time = time_flag("--now", now, loaded)
     search_and_save(
         irpps.replan,
         target,
         result=loaded,
-        now=time_flag("--now", now, loaded),
+        now=time,
         pick=plan,
         progress=progress,
         down=down or (),
@@ -80,5 +83,5 @@ def replan(
         workers=workers,
         risk=risk,
         objectives=objectives,
-        constraints=required(require),
+        constraints=required(require, loaded.instance, time),
     )

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import irpps_deap as irpps
-from irpps_deap.cli.options import Encoding, Force, Parts
+from irpps_deap.cli.options import DateOrder, Encoding, Force, Origin, Parts
 from irpps_deap.cli.overwriting import only_a_shop
 from irpps_deap.cli.terminal import refuse_inputs, say
 from irpps_deap.errors import InputError
@@ -21,8 +21,15 @@ Layout = Annotated[
 ]
 
 
-def load_shop(path: Path, parts: Path | None, encoding: str | None, layout: str | None) -> "irpps.Instance":
-    instance = irpps.load_instance(path, encoding, layout)
+def load_shop(
+    path: Path,
+    parts: Path | None,
+    encoding: str | None,
+    layout: str | None,
+    origin: str | None,
+    date_order: str | None,
+) -> "irpps.Instance":
+    instance = irpps.load_instance(path, encoding, layout, origin, date_order)
     return irpps.load_parts(parts, instance, encoding) if parts else instance
 
 
@@ -54,9 +61,11 @@ def convert(
     encoding: Encoding = None,
     force: Force = False,
     layout: Layout = None,
+    origin: Origin = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Write a shop in another form, with nothing lost."""
-    instance = load_shop(source, parts, encoding, layout)
+    instance = load_shop(source, parts, encoding, layout, origin, date_order)
     refuse_inputs(target, source, parts)
     if not force:
         only_a_shop(target, rules=instance.version > 1)

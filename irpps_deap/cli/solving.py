@@ -12,10 +12,12 @@ from typer import Argument, Option
 import irpps_deap as irpps
 from irpps_deap.cli.options import (
     Algorithm,
+    DateOrder,
     Encoding,
     Force,
     Generations,
     Objectives,
+    Origin,
     Parts,
     Require,
     ResultFile,
@@ -61,9 +63,11 @@ def solve(
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Save the search here as it goes; the same command goes on.")
     ] = None,
+    origin: Origin = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Find the trade-offs between energy, makespan and machine load."""
-    loaded = load_shop(instance, parts, encoding, layout)
+    loaded = load_shop(instance, parts, encoding, layout, origin, date_order)
     stem, guard = (parts or instance.resolve()).stem, None if force else only_a_result
     target = output_path(output, stem, ".result.json", guard, instance, parts, Path(algorithm))
     if checkpoint and os.path.realpath(checkpoint) == os.path.realpath(target):
@@ -83,21 +87,23 @@ def solve(
         population_size=population_size,
         archive_size=archive_size,
         start=start or (),
-        constraints=required(require),
+        constraints=required(require, loaded),
         checkpoint=checkpoint,
     )
 
 
-def required(texts: list[str] | None) -> Any:
+def required(texts: list[str] | None, shop: "irpps.Instance", now: float = 0) -> Any:
     """`--require` as constraints. A script's own stay, since no flag could give them again."""
     if not texts:
         return None
     if texts == ["none"]:
         return ()
     from irpps_deap.algorithms.solve import Added
+    from irpps_deap.formats.dated_limits import in_numbers
     from irpps_deap.model.own import Limit
 
     with at("--require"):
+        texts = [in_numbers(text, shop, now) for text in texts]
         return Added(Limit.read(one) for text in texts for one in re.split(r"[,;](?!\d)", text))
 
 

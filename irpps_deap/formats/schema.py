@@ -118,6 +118,7 @@ class InstanceJson(TypedDict):
     features: list[FeatureJson]
     parts: list[PartJson]
     origin: NotRequired[str | None]
+    date_order: NotRequired[str | None]
     calendars: NotRequired[list[CalendarJson]]
     staff: NotRequired[list[PersonJson]]
     setups: NotRequired[list[SetupJson]]

@@ -7,6 +7,7 @@ from irpps_deap.files import PathLike, read_bytes, read_text, write_file
 from irpps_deap.formats.ipps import parse_ipps
 from irpps_deap.formats.json_format import instance_from_dict, parse_json, result_from_dict
 from irpps_deap.formats.layouts import LAYOUTS, parse_benchmark
+from irpps_deap.formats.origin import Origin, with_origin
 from irpps_deap.formats.tables.shop_reader import instance_from_tables
 from irpps_deap.formats.tables.shop_writer import save_folder, save_workbook
 from irpps_deap.formats.tables.sources import folder_tables, workbook_tables
@@ -15,37 +16,61 @@ from irpps_deap.model.json_text import json_text
 from irpps_deap.model.limits import INSTANCE_BYTES, RESULT_BYTES
 from irpps_deap.model.result import Result
 from irpps_deap.model.rule_tables import idle_setup_families
+from irpps_deap.model.rules import order_of_dates
 from irpps_deap.model.text import listed
+from irpps_deap.model.wall_clock import date_of
 
 
-def load_instance(path: PathLike, encoding: str | None = None, layout: str | None = None) -> Instance:
+def load_instance(
+    path: PathLike,
+    encoding: str | None = None,
+    layout: str | None = None,
+    origin: Origin | None = None,
+    date_order: str | None = None,
+) -> Instance:
     """Read an instance from JSON, a workbook, a folder of CSV files, a benchmark's text or .ipps.
 
     `encoding` names the code page of CSV files that are not Unicode. `layout` says how to read a
     benchmark's text: fjsplib, orlib, taillard or interval. By default it is detected.
+    `origin` and `date_order` stand in for the shop's own; shifts and dates stay where they are.
     """
     if layout is not None:
         require_known("layout", layout, LAYOUTS)
-    instance = _read_instance(path, encoding, layout)
+    with at("date order"):
+        date_order = order_of_dates(date_order)
+    instance = _read_instance(path, encoding, layout, origin, date_order)
+    if origin is not None and not date_of(0, instance):
+        note(f"{path}: the shop has no known unit of time, such as h or min, so no dates are shown")
     if idle := idle_setup_families(instance):
         note(f"{path}: set-ups name families that no operation or machine has: {listed(map(shown, idle))}")
     return instance
 
 
-def _read_instance(path: PathLike, encoding: str | None, layout: str | None) -> Instance:
+def _read_instance(
+    path: PathLike, encoding: str | None, layout: str | None, origin: Origin | None, date_order: str | None
+) -> Instance:
     file = Path(path)
     suffix = file.suffix.lower()
     with at(path):
         if file.is_dir():
-            return instance_from_tables(folder_tables(file, encoding), file.resolve().name)
+            return instance_from_tables(
+                folder_tables(file, encoding), file.resolve().name, origin, date_order
+            )
         if suffix in (".xlsx", ".xlsm", ".xls", ".ods"):
-            return instance_from_tables(workbook_tables(read_bytes(file, INSTANCE_BYTES)), file.stem)
+            return instance_from_tables(
+                workbook_tables(read_bytes(file, INSTANCE_BYTES)), file.stem, origin, date_order
+            )
         if suffix == ".csv" and file.exists():
             raise InputError("a shop is several tables: name their folder. A parts list goes with --parts")
         text = read_text(file, INSTANCE_BYTES)
         if suffix == ".json" or text.lstrip().startswith("{"):
-            return instance_from_dict(parse_json(text))
-        return parse_ipps(text, file.stem) if suffix == ".ipps" else parse_benchmark(text, file.stem, layout)
+            shop = instance_from_dict(parse_json(text))
+        else:
+            shop = (
+                parse_ipps(text, file.stem) if suffix == ".ipps" else parse_benchmark(text, file.stem, layout)
+            )
+        shop = shop.replace(date_order=date_order) if date_order else shop
+        return shop if origin is None else with_origin(shop, origin)
 
 
 def save_instance(instance: Instance, path: PathLike) -> None:

@@ -26,12 +26,12 @@ from irpps_deap.model.hours import ALWAYS, Hours
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.limits import check_count
 from irpps_deap.model.precedence import Precedence
-from irpps_deap.model.rules import Calendar, Person, Setup, Transport, local_time
+from irpps_deap.model.rules import Calendar, Person, Setup, Transport, local_time, order_of_dates
 
 INSTANCE_FORMAT = "irpps-instance"
 # The fields that version 2 of the format added. An instance that uses none is written as version 1.
 RULE_FIELDS = {
-    "": ("origin", "calendars", "staff", "setups", "transport"),
+    "": ("origin", "calendars", "staff", "setups", "transport", "date_order"),
     "machines": ("calendar", "family", "rate"),
     "operations": ("family", "unbroken", "rest"),
     "options": ("staff", "cost"),
@@ -102,6 +102,7 @@ class Instance:
     staff: tuple[Person, ...] = field(converter=_staff, default=())
     setups: tuple[Setup, ...] = field(converter=_setups, default=())
     transport: tuple[Transport, ...] = field(converter=_transport, default=())
+    date_order: str | None = field(converter=order_of_dates, default=None)  # How 02/03/2027 is read.
 
     def __attrs_post_init__(self) -> None:
         for kind in (

@@ -24,10 +24,11 @@ from irpps_deap.model.text import (
     objective_label,
     printable,
     text_table,
-    time_text,
 )
+from irpps_deap.model.wall_clock import date_of, moment_text
 from irpps_deap.model.whole_day import day_totals
 
+_TABLE_WIDTH = 110
 RESULT_FORMAT = "irpps-result"
 CARRY_ON = "carry-on"
 
@@ -57,6 +58,11 @@ class Result:
         ]
         limits = [Limit.read(text) for text in constraints if "<=" in text]
         return Goal(names, self.settings["risk"], limits)
+
+    @property
+    def now(self) -> float:
+        """When its plans were made: at time 0, or at the last replan."""
+        return self.history.now if self.history else 0.0
 
     @property
     def violations(self) -> Mapping[str, float]:
@@ -95,7 +101,7 @@ class Result:
                 f"{', '.join(replaced)}: the values that toolbox.evaluate gave, which are not the model's."
             )
         if self.history:
-            now = time_text(self.history.now, self.instance.units)
+            now = moment_text(self.now, self.instance)
             scope = "A plan's own figures cover only the work that had not begun; times still count from 0."
             notes += [f"Replanned at {now}. {scope}", *self.history.notes]
         if ignored := self.goal.ignored_due_dates(self.instance):
@@ -132,16 +138,22 @@ class Result:
         """What was run, and the plans that stand out. After a replan, also the whole day with `plan`."""
         names, history = self.goal.reported, self.history
         rows = [["", "plan", *(objective_label(name, self.instance.units) for name in names)]]
+        has_dates = bool(date_of(0, self.instance))
+        rows[0] += ["ends by"] if has_dates else []
         rows[0] += ["other machine", "other order"] if history else []
 
         def add(title: str, number: str, solution: Solution, changes: Iterable[int]) -> None:
             intervals = (interval_text(solution.objectives[name]) for name in names)
-            rows.append([title, number, *intervals, *map(str, changes)])
+            end = [moment_text(solution.objectives["makespan"].high, self.instance)] if has_dates else []
+            rows.append([title, number, *intervals, *end, *map(str, changes)])
 
         for title, index in self.highlights().items():
             add(title, str(index + 1), self.solutions[index], self.changes[index] if history else ())
         if history and history.carry_on:
             add(CARRY_ON, "", history.carry_on, count_changes(history.followed, history.carry_on.schedule))
+        if has_dates and len(text_table(rows).partition("\n")[0]) > _TABLE_WIDTH:
+            for row in rows:  # The date says what the makespan does.
+                del row[2 + names.index("makespan")]
         blocks = self._headline(), text_table(rows), self._whole_day(plan), "\n".join(self.notes)
         return printable("\n\n".join(filter(None, blocks)))
 

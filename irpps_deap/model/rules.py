@@ -20,6 +20,19 @@ from irpps_deap.model.interval import Interval
 from irpps_deap.model.limits import check_count
 
 Window = tuple[float, float]
+DAY_FIRST, MONTH_FIRST = "day first", "month first"
+_DATE_ORDERS = {
+    **dict.fromkeys(("dayfirst", "dmy", "ddmmyyyy", "daymonthyear"), DAY_FIRST),
+    **dict.fromkeys(("monthfirst", "mdy", "mmddyyyy", "monthdayyear"), MONTH_FIRST),
+}
+
+
+def order_of_dates(value: Any) -> str | None:
+    if value is None:
+        return None
+    if not (order := _DATE_ORDERS.get("".join(filter(str.isalpha, str(value).casefold())))):
+        raise InputError(f"expected {DAY_FIRST!r} (dmy) or {MONTH_FIRST!r} (mdy), not {shown(value)}")
+    return order
 
 
 def local_time(value: Any) -> datetime | None:

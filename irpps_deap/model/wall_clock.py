@@ -6,6 +6,8 @@ from irpps_deap.model.instance import Instance
 from irpps_deap.model.text import time_text
 from irpps_deap.model.unit_names import size, unit_in
 
+_NEAR = timedelta(days=300)
+
 
 def date_of(time: float, instance: Instance) -> datetime | None:
     """To the second. None if the shop has no origin or no known unit of time, or past the year 9999."""
@@ -18,8 +20,19 @@ def date_of(time: float, instance: Instance) -> datetime | None:
         return None
 
 
-def moment_text(time: float, instance: Instance) -> str:
-    """Such as "Tue 5 Jan 14:30" or, in a shop without dates, "32.5 h"."""
-    if not (date := date_of(time, instance)):
-        return time_text(time, instance.units)
+def date_text(date: datetime) -> str:
     return f"{date:%a} {date.day} {date:%b %H:%M}"
+
+
+def moment_text(time: float, instance: Instance) -> str:
+    """Such as "Tue 5 Jan 14:30" or, in a shop without dates, "32.5 h".
+
+    To the nearest minute. A shop that counts in seconds gets those too, and a far date its year.
+    """
+    if not (date := date_of(time, instance)) or not instance.origin:
+        return time_text(time, instance.units)
+    has_seconds = (size(unit_in(instance.units["time"]), "time") or 0) < 60
+    if not has_seconds:
+        date += min(timedelta(seconds=30), datetime.max - date)
+    year = f" {date.year}" if date - instance.origin > _NEAR else ""
+    return f"{date:%a} {date.day} {date:%b}{year} {date:%H:%M}" + (f":{date:%S}" if has_seconds else "")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from irpps_deap.errors import InputError, at, shown, unknown
+from irpps_deap.formats.dated_limits import in_numbers
 from irpps_deap.model import ranking
 from irpps_deap.model.goal import OBJECTIVES
 from irpps_deap.model.interval import Interval
@@ -11,6 +12,7 @@ from irpps_deap.model.replay import replay
 from irpps_deap.model.result import CARRY_ON, Result
 from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import counted, number_text
+from irpps_deap.model.wall_clock import date_of, moment_text
 
 Rule = str | int | Solution | None
 BROKEN_BY_CARRYING_ON = "Carrying on is NOT FEASIBLE: it breaks"
@@ -47,6 +49,9 @@ def _within(result: Result, limits: Sequence[tuple[str, str]]) -> list[int]:
         allowed = [index for index in allowed if worst[index] <= float(limit) + 1e-6]
         if not allowed:
             plans = "plan within the other limits" if number else "plan"
+            if name == "makespan" and date_of(least, result.instance):
+                asked, best = (moment_text(time, result.instance) for time in (float(limit), least))
+                raise InputError(f"no {plans} is sure to end by {asked}; the first is sure to end by {best}")
             raise InputError(
                 f"no {plans} has a worst-case {name} of at most {limit}; the least is {number_text(least)}"
             )
@@ -91,7 +96,8 @@ def pick(result: Result, rule: Rule = None) -> Solution:
     with at(f"pick {shown(rule)}"):
         if not result.solutions:
             raise InputError("the result has no plans")
-        own, text = result.goal.own, re.sub(r"\w+", lambda word: _spelt(result, word[0]), str(rule))
+        text = in_numbers(str(rule), result.instance, result.now)
+        own, text = result.goal.own, re.sub(r"\w+", lambda word: _spelt(result, word[0]), text)
         text = re.sub(r"(max|flow)[ -](load|time)", r"\1_\2", text)
         if re.search(r"[=≤]\s*-?\d+,\d", text):
             raise InputError("write a limit with a decimal point, and with no thousands separator")

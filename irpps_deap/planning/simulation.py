@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from irpps_deap.errors import InputError, at, require_whole, shown, unknown
-from irpps_deap.model.entities import amount
+from irpps_deap.formats.tables.moments import When, read_flag
 from irpps_deap.model.goal import OBJECTIVES
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.replay import check_plan, replay
@@ -73,10 +73,13 @@ class Simulation:
         median, ninetieth = np.percentile(self.samples[name], (50, 90)).tolist()
         return {"mean": float(self.samples[name].mean()), "median": median, "p90": ninetieth}
 
-    def chance(self, deadline: float) -> float:
+    def chance(self, deadline: When) -> float:
         """The share of draws in which all work ends by the deadline."""
+        return float((self.samples["makespan"] <= self._time(deadline) + _TOLERANCE).mean())
+
+    def _time(self, deadline: When) -> float:
         with at("deadline"):
-            return float((self.samples["makespan"] <= amount(deadline) + _TOLERANCE).mean())
+            return read_flag(deadline, "deadline", self.result.instance, after=self.result.now)
 
     def to_frame(self) -> Any:
         """A pandas frame with a row for each draw."""
@@ -84,7 +87,7 @@ class Simulation:
 
         return pd.DataFrame(dict(self.samples))
 
-    def summary(self, deadline: float | None = None, beside: "Simulation | None" = None) -> str:
+    def summary(self, deadline: When | None = None, beside: "Simulation | None" = None) -> str:
         """`beside` is another simulation of the same plan, whose figures stand next to these."""
         if beside and (beside.plan != self.plan or beside.result.instance != self.result.instance):
             raise InputError("beside: this is a simulation of another plan")
@@ -94,6 +97,7 @@ class Simulation:
         draws = dict.fromkeys(f"{len(one.samples['makespan']):,} {one.distribution} draws" for one in cases)
         blocks = [f"{title}: {' and '.join(draws)}", _spread_table(cases, intervals)]
         if deadline is not None:
+            deadline = self._time(deadline)
             status = status_of(intervals["makespan"], deadline)
             chances = (
                 chance_text(one.chance(deadline), status) + (f" {one.case}" if beside else "")

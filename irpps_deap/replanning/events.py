@@ -8,7 +8,7 @@ import attrs
 
 from irpps_deap.errors import Faults, InputError, at, shown, unknown
 from irpps_deap.files import PathLike
-from irpps_deap.formats.tables.moments import read_flag
+from irpps_deap.formats.tables.moments import When, read_flag
 from irpps_deap.formats.tables.parts import PartFields, load_part_fields
 from irpps_deap.model.entities import Part, amount, several
 from irpps_deap.model.history import Work
@@ -16,7 +16,7 @@ from irpps_deap.model.instance import Instance
 from irpps_deap.model.text import listed
 from irpps_deap.replanning.trail import Trail
 
-Down = Mapping[str, float | None] | Iterable[str] | str
+Down = Mapping[str, When | None] | Iterable[str] | str
 
 
 class Stops(NamedTuple):
@@ -33,14 +33,13 @@ class Stops(NamedTuple):
         return self.machines.get(machine, 0) is None or self.people.get(person or "", 0) is None
 
 
-def _split(text: str, known: Collection[str], instance: Instance) -> tuple[str, float | None]:
+def _split(text: str, known: Collection[str], instance: Instance) -> tuple[str, str | None]:
     # An id may have a colon in it.
     if text in known or ":" not in text:
         return text, None
     # So may a time, as in Washer:1:30.
     splits = [(text[:at], text[at + 1 :]) for at in reversed(range(len(text))) if text[at] == ":"]
-    name, until = next((split for split in splits if split[0] in known), splits[-1 if instance.origin else 0])
-    return name, read_flag(until, "until", instance)
+    return next((split for split in splits if split[0] in known), splits[-1 if instance.origin else 0])
 
 
 def _read_stopped(
@@ -52,7 +51,8 @@ def _read_stopped(
     stopped: dict[str, float | None] = {}
     for entry in entries:
         with at(f"{keyword} {shown(entry)}"):
-            name, until = _split(entry, known, instance) if isinstance(entry, str) else entry
+            name, when = _split(entry, known, instance) if isinstance(entry, str) else entry
+            until = None if when is None else read_flag(when, "until", instance, after=now)
             if name not in known:
                 raise InputError(unknown(kind, name, known))
             if until is not None and amount(until) < now:
@@ -78,11 +78,11 @@ def read_stops(down: Down, absent: Down, instance: Instance, now: float) -> Stop
 
 
 def read_updates(
-    updates: PathLike | Iterable[Part] | None, instance: Instance, encoding: str | None
+    updates: PathLike | Iterable[Part] | None, instance: Instance, encoding: str | None, now: float = 0
 ) -> PartFields:
     """Of a Part, only the fields that are not at their default count as given."""
     if isinstance(updates, str | OsPath):
-        return load_part_fields(updates, instance, encoding, known=instance.part)
+        return load_part_fields(updates, instance, encoding, known=instance.part, now=now)
     given = attrs.fields(Part)[1:]
     return {
         part.id: {

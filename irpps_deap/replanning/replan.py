@@ -8,8 +8,10 @@ from deap.base import Toolbox
 
 from irpps_deap.algorithms.recipe import DEFAULT_ALGORITHM, Recipe
 from irpps_deap.algorithms.solve import Interrupted, check_toolbox, solve
-from irpps_deap.errors import WorkerLost
+from irpps_deap.errors import WorkerLost, at
 from irpps_deap.files import PathLike
+from irpps_deap.formats.dated_limits import constraints_in_numbers
+from irpps_deap.formats.tables.moments import When, read_flag
 from irpps_deap.formats.tables.progress import Progress
 from irpps_deap.model.entities import Part
 from irpps_deap.model.goal import OBJECTIVES, Goal
@@ -36,7 +38,7 @@ _FLOW_NOTE = (
 
 def replan(
     result: Result,
-    now: float,
+    now: When,
     *,
     pick: picking.Rule = None,
     progress: Progress | None = None,
@@ -53,6 +55,10 @@ def replan(
     `absent` does so for people only. `update_parts` is a parts list, or parts. The other keywords go to
     `solve`; the objectives, the risk and the limits default to the result's.
     """
+    with at("now"):
+        now = read_flag(now, "now", result.instance, after=result.now)
+    if "constraints" in settings:
+        settings["constraints"] = constraints_in_numbers(settings["constraints"], result.instance, now)
     situation = assess(
         result, picking.pick(result, pick), now, progress, down, update_parts, encoding, absent
     )

@@ -9,6 +9,7 @@ import attrs
 
 from irpps_deap.errors import Faults, InputError, at, shown
 from irpps_deap.files import PathLike
+from irpps_deap.formats.tables.moments import Vantage
 from irpps_deap.formats.tables.progress import Progress, progress_records
 from irpps_deap.model.entities import Part, amount
 from irpps_deap.model.goal import OBJECTIVES
@@ -134,7 +135,7 @@ def assess(
     old_day: Plan = [*before.kept, *plan.schedule]
     check_plan(before.instance, old_day)
     stops = events.read_stops(down, absent, before.instance, now)
-    updates = events.read_updates(update_parts, before.instance, encoding)
+    updates = events.read_updates(update_parts, before.instance, encoding, now)
     with at(_source(update_parts, "update_parts")):
         whole = events.updated(before.instance, events.released_now(updates, before.instance, now))
         as_begun = events.updated(before.instance, updates, keep_modes=True)
@@ -150,7 +151,7 @@ def assess(
     else:
         with at(_source(progress, "progress")):
             faults = Faults()
-            records = progress_records(progress, as_begun, encoding, faults)
+            records = progress_records(progress, as_begun, encoding, faults, Vantage.after(before, now))
             people = dict(zip(places(old_day), map(person_of, old_day)))
             work = reported_work(records, as_begun, before.work, (before.now, now), planned, faults, people)
         notes += _assumptions(before, work)

@@ -23,11 +23,10 @@ def test_a_replan_takes_dates_and_names_paused_work():
         assess(result, result.solutions[0], 4, [("Core", "Strip", "Saw", "2027-01-04 05:00")], (), None, None)
 
 
-def test_flags_take_dates_and_refuse_a_bare_clock(tmp_path, command):
+def test_flags_take_dates_and_clock_times(tmp_path, command):
     shift_result().save(path := tmp_path / "plan.json")
     assert "by Tue 5 Jan 09:00: 100%" in command("simulate", path, "--deadline", "2027-01-05 09:00")[1]
-    code, _, errors = command("replan", path, "--now", "14:00", "-o", tmp_path / "new.json")
-    assert (code, "can be a time of day" in errors) == (2, True)
+    assert "deadline '5:00' is read as Tue 5 Jan 05:00" in command("simulate", path, "--deadline", "5:00")[2]
 
 
 @pytest.mark.parametrize(
@@ -40,3 +39,33 @@ def test_the_workbook_has_dates_under_a_header_of_two_lines(tmp_path, result, st
     assert first[header.index("earliest start")] == start
     assert sheet.row_dimensions[3].height >= 30
     assert is_exported(path.read_bytes())
+
+
+def test_a_day_in_clock_times_from_another_origin(tmp_path, command):
+    irpps.save_instance(shift_result().instance, tmp_path / "shop.json")
+    quick = ("--generations", 1, "--workers", 1)
+    limit = ("--require", "makespan<=03/02/2027 12:00", "--date-order", "dmy")
+    assert (
+        command("solve", "shop.json", "--origin", "02/02/2027 05:00", *limit, *quick, "-o", "a.json")[0] == 0
+    )
+    first = irpps.load_result(tmp_path / "a.json")
+    assert (first.instance.origin, first.settings["constraints"]) == (
+        datetime(2027, 2, 2, 5),
+        ["makespan<=31"],
+    )
+    (tmp_path / "done.csv").write_text("part,operation,machine,start,end\nCore,Strip,Saw,07:30,13:00")
+    events = ("--now", "13:30", "--progress", "done.csv", "--down", "Lathe:4:00")
+    code, output, _ = command("replan", "a.json", *events, *quick, "-o", "b.json")
+    assert (code, "Replanned at Tue 2 Feb 13:30" in output) == (0, True)
+    second = irpps.load_result(tmp_path / "b.json")
+    assert (second.history.work[0][4:6], second.history.down) == ((2.5, irpps.Interval(8)), {"Lathe": 23})
+    with pytest.warns(irpps.Note):
+        third = irpps.replan(
+            second,
+            "Wed 01:00",
+            down={"Lathe": datetime(2027, 2, 3, 5)},
+            constraints=["makespan<=18:00"],
+            generations=1,
+            workers=1,
+        )
+    assert (third.now, third.history.down, third.goal.limits[0].most) == (20, {"Lathe": 24}, 37)

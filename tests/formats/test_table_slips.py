@@ -43,8 +43,8 @@ def test_what_is_assumed_of_a_date_is_said(tmp_path, release, due, times, said):
 
 
 def test_what_can_be_read_in_two_ways_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"\(due\): '14:00' can be a time of day"):
-        shop(tmp_path, parts=PARTS.format("", "14:00"))
+    with pytest.raises(InputError, match=r"\(due\): '38:00' can be a time of day"):
+        shop(tmp_path, parts=PARTS.format("", "38:00"))
     with pytest.raises(InputError, match="5 to 9"):
         read_date(Date(datetime(2027, 5, 9), "9 May"), "release", MONDAY, "h")
 

@@ -1,18 +1,28 @@
 """The `about` table: a shop's name, origin and units."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 
 from irpps_deap.errors import Faults, InputError, at, note, shown, unknown
 from irpps_deap.formats.json_format import check_format
+from irpps_deap.formats.tables.date_order import settle_dates
 from irpps_deap.formats.tables.dates import datetime_text, read_datetime
 from irpps_deap.formats.tables.grid import Date, Grid, Line
-from irpps_deap.formats.tables.layout import ABOUT, plain_name
+from irpps_deap.formats.tables.layout import ABOUT, Layout, plain_name
 from irpps_deap.formats.tables.records import read_records
-from irpps_deap.formats.tables.rule_layout import RULES_FORMAT
+from irpps_deap.formats.tables.rule_layout import RULES_FORMAT, with_rules
 from irpps_deap.formats.tables.units import Mention, Units
+from irpps_deap.model.rules import order_of_dates
 from irpps_deap.model.unit_names import DIMENSIONS
 
-_SETTINGS = ("format", "name", "origin", *(f"{dimension} unit" for dimension in DIMENSIONS), "power label")
+_SETTINGS = (
+    "format",
+    "name",
+    "origin",
+    "date order",
+    *(f"{dimension} unit" for dimension in DIMENSIONS),
+    "power label",
+)
 _SPELLINGS = {plain_name(name): name for name in _SETTINGS} | {
     spelling.format(dimension): f"{dimension} unit"
     for dimension in DIMENSIONS
@@ -38,7 +48,7 @@ def _with_origin_as_text(line: Line) -> Line:
 
 
 def read_settings(grid: Grid, faults: Faults) -> dict[str, str]:
-    """The origin, if there is one, is in ISO form."""
+    """The origin, if there is one, is as it was typed."""
     settings: dict[str, str] = {}
     grid = grid._replace(lines=list(map(_with_origin_as_text, grid.lines)))
     for record in read_records(grid, ABOUT, faults) or []:
@@ -53,8 +63,9 @@ def read_settings(grid: Grid, faults: Faults) -> dict[str, str]:
             if not states_rules(grid):
                 note(f"{record.place('setting')}: the origin is ignored unless the format is {RULES_FORMAT}")
                 continue
+        if name == "date order" and value:
             with at(record.place("value")):
-                value = datetime_text(read_datetime(value))
+                value = order_of_dates(value) or ""
         if value and (earlier := settings.get(name)) and earlier != value:
             if name == "name":
                 note(f"{record.place('value')}: the earlier name {shown(earlier)} is ignored")
@@ -62,6 +73,26 @@ def read_settings(grid: Grid, faults: Faults) -> dict[str, str]:
                 record.blame("value", f"an earlier row gives the {name} as {shown(earlier)}")
         settings[name] = value or settings.get(name, "")
     return settings
+
+
+def with_dates_settled(grids: Mapping[Layout, Grid], date_order: str | None) -> dict[Layout, Grid]:
+    """A shop's tables count as one file, whose dates are in one order."""
+    rules = states_rules(grids.get(ABOUT))
+    read_as = {table: with_rules(table) if rules and table is not ABOUT else table for table in grids}
+    settled = settle_dates(
+        {read_as[t]: grid for t, grid in grids.items() if rules or t is not ABOUT}, date_order
+    )
+    return {table: settled.get(read_as[table], grid) for table, grid in grids.items()}
+
+
+def own_origin(grid: Grid) -> datetime | None:
+    origin = None
+    for line in (line for line in grid.lines if _is_about(line, "origin")):
+        for position, column in grid.best_header(ABOUT).columns(ABOUT):
+            if column.name == "value" and (cell := line.cells.get(position, "")) != "":
+                with at(grid.place(line.number, position, column.name)):
+                    origin = read_datetime(cell)
+    return origin
 
 
 def stated_units(settings: Mapping[str, str]) -> Units:

@@ -6,7 +6,10 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
+import attrs
+
 from irpps_deap.errors import InputError, note, shown
+from irpps_deap.formats.origin import distance, moved_once, rotated
 from irpps_deap.formats.tables import dates
 from irpps_deap.formats.tables.dates import DAY, WEEK, Axis, Moment
 from irpps_deap.formats.tables.grid import Cell, Date
@@ -160,10 +163,15 @@ def is_for_all(holiday: Record, calendars: Collection[str]) -> bool:
 
 
 def read_calendars(
-    shifts: Iterable[Record], holidays: Iterable[Record], origin: datetime | None, time_unit: str
+    shifts: Iterable[Record],
+    holidays: Iterable[Record],
+    origin: datetime | None,
+    time_unit: str,
+    own_origin: datetime | None = None,
 ) -> dict[str, Calendar]:
-    """A calendar that is at fault is still known by its name."""
+    """A calendar that is at fault is still known by its name. Numbers count from `own_origin`, if any."""
     axis = partial(Axis.of, origin, time_unit)
+    moved = partial(distance, own_origin, origin, time_unit)
     rows: dict[str, list[Record]] = {}
     for record in shifts:
         if name := record.get("calendar"):
@@ -175,11 +183,15 @@ def read_calendars(
             record.blame(
                 "from", "there is no calendar to close; name one in 'shifts', and give it to machines"
             )
-        window = _closed(record, axis)
+        windows = [window] if (window := _closed(record, axis)) else []
+        if "closed" in record.values:
+            windows = moved_once(windows, moved())
         for name in rows if for_all else known_ids(record, "calendar", "calendar", rows):
-            closed[name] += [window] if window else []
+            closed[name] += windows
     calendars = {name: Calendar(name) for name in rows}
     for name, records in rows.items():
         with records[0].blaming("calendar"):
-            calendars[name] = Calendar(name, closed=closed[name], **_opening(records, axis))
+            calendars[name] = one = Calendar(name, closed=closed[name], **_opening(records, axis))
+            if one.period and any(record.given("period") for record in records) and (by := moved()):
+                calendars[name] = attrs.evolve(one, open=rotated(one.open, one.period, by))
     return calendars

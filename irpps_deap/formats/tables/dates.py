@@ -56,6 +56,10 @@ def _named(word: str, names: list[str]) -> int | None:
     return next((at for at, name in enumerate(names) if len(word) > 1 and name.startswith(word)), None)
 
 
+def weekday_in(word: str) -> int | None:
+    return _named(word.casefold(), _WEEKDAYS)
+
+
 def read_weekday(text: str) -> int:
     """Monday is 0."""
     if (day := _named(_plain(text).rstrip(".").removesuffix("s"), _WEEKDAYS)) is None:
@@ -82,15 +86,19 @@ def days_text(days: Collection[int]) -> str:
     return ", ".join("-".join(_WEEKDAYS[day][:3].title() for day in sorted({r[0], r[-1]})) for r in runs)
 
 
-def read_clock(cell: Cell) -> timedelta:
-    """A time of day, from 00:00 to 24:00."""
+def clock_in(cell: Cell) -> timedelta | None:
+    """A time of day, from 00:00 to 24:00, or None."""
     clock = None
     if isinstance(cell, Clock):
         clock = timedelta(seconds=round(cell.seconds))
     elif (found := _CLOCK.fullmatch(_plain(cell))) and not (found["half"] and int(found["hour"]) > 12):
         hour = int(found["hour"]) % 12 + 12 * (found["half"] == "p") if found["half"] else int(found["hour"])
         clock = timedelta(hours=hour, minutes=int(found["minute"] or 0), seconds=float(found["second"] or 0))
-    if clock is None or not timedelta() <= clock <= DAY:
+    return clock if clock is not None and timedelta() <= clock <= DAY else None
+
+
+def read_clock(cell: Cell) -> timedelta:
+    if (clock := clock_in(cell)) is None:
         raise InputError(f"expected a time of day from 00:00 to 24:00, not {_typed(cell)}")
     return clock
 
@@ -112,7 +120,8 @@ def _day(found: re.Match[str]) -> date:
         if day != month and max(day, month) <= 12:
             raise InputError(
                 f"{shown(found[0])} can be read in two ways; "
-                f"type {date(year, month, day)} or {date(year, day, month)}"
+                f"type {date(year, month, day)} or {date(year, day, month)}, "
+                "or give the order: 'date order' in 'about', or --date-order"
             )
         day, month = max(day, month), min(day, month)
     return date(year, month, day)
@@ -122,6 +131,12 @@ def is_date(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, Date)
     return any(pattern.fullmatch(_plain(cell)) for pattern in _DATES)
+
+
+def is_whole_date(text: str) -> bool:
+    """Whether nothing follows the date but, perhaps, a time of day."""
+    matches = filter(None, (pattern.fullmatch(_plain(text)) for pattern in _DATES))
+    return any(not found["clock"] or _CLOCK.fullmatch(found["clock"]) for found in matches)
 
 
 def read_moment(cell: Cell) -> Moment:
@@ -166,7 +181,7 @@ class Axis(NamedTuple):
         if origin is None:
             raise InputError(
                 "dates and clock times need the shop's origin, the date and time of time 0; "
-                "set 'origin' in 'about', as in 2027-01-04 06:00"
+                "set 'origin' in 'about', as in 2027-01-04 06:00, or give `solve` an --origin"
             )
         if not (seconds := size(unit_in(time_unit), "time")):
             stated = f", not {shown(time_unit)}" if time_unit else ""
@@ -178,8 +193,14 @@ class Axis(NamedTuple):
         """From Monday 00:00 to the origin."""
         return (self.origin - datetime.min) % WEEK
 
+    def exact(self, span: timedelta) -> Fraction:
+        return Fraction(span // timedelta.resolution, 10**6) / self.seconds
+
     def number(self, span: timedelta) -> float:
-        return float(Fraction(span // timedelta.resolution, 10**6) / self.seconds)
+        return float(self.exact(span))
+
+    def date(self, number: float) -> datetime:
+        return self.origin + self.span(number)
 
     def span(self, number: float) -> timedelta:
         """To the nearest second."""

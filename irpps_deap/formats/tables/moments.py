@@ -1,17 +1,31 @@
 """Points in time, such as a due date or the time now: counted from 0 or, given an origin, as dates."""
 
-from datetime import datetime, timedelta
+import re
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from irpps_deap.errors import InputError, note, shown
-from irpps_deap.formats.tables.dates import DAY, Axis, datetime_text, is_date, read_moment
+from irpps_deap.formats.tables.clock_times import ClockTime, read_clock_time
+from irpps_deap.formats.tables.date_order import in_order
+from irpps_deap.formats.tables.dates import DAY, Axis, Moment, datetime_text, is_date, read_moment
 from irpps_deap.formats.tables.grid import Cell, Clock, Date
 from irpps_deap.formats.tables.values import is_clock, read_time, trimmed
 from irpps_deap.model.entities import amount
+from irpps_deap.model.history import History
 from irpps_deap.model.instance import Instance
+from irpps_deap.model.wall_clock import date_text, moment_text
+
+# A point in time from Python or from a command line.
+When = float | str | datetime | date | time
 
 _UNTIL_THE_DAY_ENDS = ("due", "deadline")
 _MAY_BE_PAST = ("due", "release", "ready")
+_NEVER_PAST = ("now", "until", "deadline")
+_REPORTED = ("start", "end")
+_NEVER_CLOCK_TIMES = ("open", "closed")
+_BY_THE_COMPUTERS_CLOCK = ("now", "deadline")
+_DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
+TODAY = re.compile(rf"now|({'|'.join(_DAYS_AHEAD)})(?:,? +(\d.*))?", re.IGNORECASE)
 
 
 class Dated(NamedTuple):
@@ -19,14 +33,82 @@ class Dated(NamedTuple):
     assumption: str
 
 
-def read_date(cell: Cell, meaning: str, origin: datetime, time_unit: str) -> Dated | None:
-    """None for what is no date. `meaning` is the name of the column or the flag."""
-    if is_clock(cell):
-        text = cell.text if isinstance(cell, Clock) else cell
-        raise InputError(
-            f"{shown(text)} can be a time of day or the time since the origin; "
-            f"type it with its date, as in {origin:%Y-%m-%d} 14:30, or as a number"
-        )
+class Vantage(NamedTuple):
+    """From when a time without a date is seen."""
+
+    now: float = 0
+    since: float = 0  # What began before this has been reported already,
+    reported: frozenset[float] = frozenset()  # with these starts.
+    start: float | None = None  # Of the row that is being read.
+
+    @classmethod
+    def after(cls, history: History, now: float) -> "Vantage":
+        since = min([history.now, *(work.start for work in history.work if work.assumed == "all")])
+        return cls(now, since, frozenset(work.start for work in history.work))
+
+
+TIME_ZERO = Vantage()
+
+
+def _two_days(typed: str, one: datetime, other: datetime) -> InputError:
+    return InputError(
+        f"{typed} can be {date_text(one)} or {date_text(other)}; "
+        f"type it with its day, as in {datetime_text(other)}"
+    )
+
+
+def _in_the_past(given: ClockTime, typed: str, axis: Axis, vantage: Vantage) -> datetime:
+    """When work began or ended."""
+    now = axis.date(vantage.now)
+    if given.clock is None:
+        raise InputError(f"{typed} has no time of day; add one, as in 14:30")
+    if not (fits := list(given.between(axis.date(vantage.start or 0), now))):
+        first = "time 0" if vantage.start is None else "the start"
+        span = f"{first} ({date_text(axis.date(vantage.start or 0))}) and now ({date_text(now)})"
+        raise InputError(f"there is no {typed} between {span}")
+    if vantage.start is None:
+        since, reported = axis.date(vantage.since), set(map(axis.date, vantage.reported))
+        fits = [one for one in fits if one >= since or one in reported] or fits
+        if len(fits) > 1:
+            raise _two_days(typed, *fits[-2:])
+    return fits[0]
+
+
+def _placed(given: ClockTime, typed: str, meaning: str, axis: Axis, vantage: Vantage) -> Dated:
+    if meaning in _REPORTED:
+        moment = _in_the_past(given, typed, axis, vantage)
+    else:
+        now = axis.date(vantage.now)
+        moment = now + _with_clock(given.first_from(now.date()), meaning).since(now)
+        if moment < now:
+            if meaning not in _NEVER_PAST:
+                raise _two_days(typed, moment, moment + given.period)
+            moment += given.period
+    return Dated(amount(axis.number(moment - axis.origin)), f"{typed} is read as {date_text(moment)}")
+
+
+def _with_clock(moment: Moment, meaning: str) -> Moment:
+    if moment.clock is not None:
+        return moment
+    return moment._replace(clock=DAY if meaning in _UNTIL_THE_DAY_ENDS else timedelta())
+
+
+def read_date(
+    cell: Cell, meaning: str, origin: datetime, time_unit: str, vantage: Vantage = TIME_ZERO
+) -> Dated | None:
+    """None for what is no date, weekday or clock time. `meaning` is the name of the column or the flag."""
+    given = None if meaning in _NEVER_CLOCK_TIMES else read_clock_time(cell)
+    if given or (is_clock(cell) and not is_date(cell)):
+        typed = shown(cell.text if isinstance(cell, Clock) else cell)
+        if not given:
+            raise InputError(
+                f"{typed} can be a time of day or the time since the origin; "
+                f"type it with its date, as in {origin:%Y-%m-%d} 14:30, or as a number"
+            )
+        try:
+            return _placed(given, typed, meaning, Axis.of(origin, time_unit), vantage)
+        except OverflowError:
+            raise InputError(f"{typed} is outside the years 1 to 9999") from None
     if not is_date(cell):
         return None
     moment, assumption = read_moment(cell), ""
@@ -36,9 +118,9 @@ def read_date(cell: Cell, meaning: str, origin: datetime, time_unit: str) -> Dat
                 f"the cell holds a date with no time of day ({cell.text}), as a spreadsheet makes of 5-9; "
                 "add a time after 00:00, or type 5 to 9"
             )
-        is_end = meaning in _UNTIL_THE_DAY_ENDS
-        moment = moment._replace(clock=DAY if is_end else timedelta())
-        assumption = f"a date with no time of day is read as the {'end' if is_end else 'start'} of that day"
+        moment = _with_clock(moment, meaning)
+        edge = "end" if moment.clock else "start"
+        assumption = f"a date with no time of day is read as the {edge} of that day"
     if (span := moment.since(origin)) >= timedelta():
         return Dated(amount(Axis.of(origin, time_unit).number(span)), assumption)
     if meaning in _MAY_BE_PAST:
@@ -46,12 +128,34 @@ def read_date(cell: Cell, meaning: str, origin: datetime, time_unit: str) -> Dat
     raise InputError(f"that is before the shop's origin, {datetime_text(origin)}")
 
 
-def read_flag(text: str, meaning: str, shop: Instance) -> float:
-    """One point in time from a command line."""
-    text = trimmed(text)
-    dated = read_date(text, meaning, shop.origin, shop.units.get("time", "")) if shop.origin else None
+def computers_clock() -> datetime:
+    return datetime.now().replace(second=0, microsecond=0)
+
+
+def spelt_out(text: str, now: datetime) -> str:
+    """`now`, `today` or `tomorrow 06:00` as a date. Other text stays as it is."""
+    if not (found := TODAY.fullmatch(text)):
+        return text
+    if not found[1]:
+        return datetime_text(now)
+    return f"{now.date() + _DAYS_AHEAD[found[1].casefold()] * DAY} {found[2] or ''}".rstrip()
+
+
+def read_flag(given: When, meaning: str, shop: Instance, after: float = 0) -> float:
+    """One point in time, from a command line or from Python. One with no date is seen from `after`."""
+    if not isinstance(given, str | date | time):
+        return amount(given)
+    typed = text = trimmed(str(given))
+    unit = shop.units.get("time", "")
+    if TODAY.fullmatch(text) or not isinstance(given, str):
+        axis = Axis.of(shop.origin, unit)
+        text = spelt_out(text, computers_clock() if meaning in _BY_THE_COMPUTERS_CLOCK else axis.date(after))
+    plain = in_order(text, shop.date_order)
+    dated = read_date(plain, meaning, shop.origin, unit, Vantage(after)) if shop.origin else None
     if not dated:
         return read_time(text, shop.units)
-    if dated.assumption:
+    if text != typed or read_clock_time(text):
+        note(f"{meaning} {shown(typed)} is read as {moment_text(dated.time, shop)}")
+    elif dated.assumption:
         note(f"{meaning} {shown(text)}: {dated.assumption}")
     return dated.time

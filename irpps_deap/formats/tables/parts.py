@@ -10,6 +10,7 @@ from irpps_deap.files import PathLike
 from irpps_deap.formats.tables.grid import Grid, Number
 from irpps_deap.formats.tables.id_lists import read_ids
 from irpps_deap.formats.tables.layout import PARTS, Layout
+from irpps_deap.formats.tables.moments import Vantage
 from irpps_deap.formats.tables.records import Record, note_near_twins
 from irpps_deap.formats.tables.rule_layout import RULE_COLUMNS, with_rules
 from irpps_deap.formats.tables.scales import note_out_of_scale
@@ -123,14 +124,14 @@ def _list_layout(grid: Grid, instance: Instance) -> Layout:
 
 
 def load_part_fields(
-    path: PathLike, instance: Instance, encoding: str | None, known: Mapping[str, Part]
+    path: PathLike, instance: Instance, encoding: str | None, known: Mapping[str, Part], now: float = 0
 ) -> PartFields:
     """`known` are the parts that the list may change, and so may name without a defect."""
     modes = {feature.id: [mode.id for mode in feature.modes] for feature in instance.features}
     with at(path):
         faults = Faults()
         records = read_table(
-            path, PARTS, instance, encoding, faults, partial(_list_layout, instance=instance)
+            path, PARTS, instance, encoding, faults, partial(_list_layout, instance=instance), Vantage(now)
         )
         fields = part_fields(records, modes, instance.machine, known)
         faults.check()

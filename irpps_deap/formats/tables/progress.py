@@ -9,8 +9,10 @@ from typing import Any
 
 from irpps_deap.errors import Faults
 from irpps_deap.files import PathLike
+from irpps_deap.formats.tables.date_order import settle_dates
 from irpps_deap.formats.tables.grid import Cell, Grid, Line, Number
 from irpps_deap.formats.tables.layout import PROGRESS
+from irpps_deap.formats.tables.moments import TIME_ZERO, Vantage
 from irpps_deap.formats.tables.records import Record, read_records
 from irpps_deap.formats.tables.sources import read_table
 from irpps_deap.formats.tables.units import Units
@@ -29,13 +31,13 @@ def _cell(value: Any) -> Cell:
 
 
 def progress_records(
-    progress: Progress, instance: Instance, encoding: str | None, faults: Faults
+    progress: Progress, instance: Instance, encoding: str | None, faults: Faults, vantage: Vantage = TIME_ZERO
 ) -> list[Record]:
     """From Python: a pandas frame, mappings, or tuples of part, operation, machine, start, end,
     feature and staff.
     """
     if isinstance(progress, str | OsPath):
-        return read_table(progress, PROGRESS, instance, encoding, faults)
+        return read_table(progress, PROGRESS, instance, encoding, faults, vantage=vantage)
     names: list[Any] = [column.name for column in PROGRESS.columns]
     rows = progress.to_dict("records") if hasattr(progress, "to_dict") else progress
     keyed = [
@@ -48,7 +50,10 @@ def progress_records(
     keys += [name for name in names if name not in named]
     listed: list[Iterable[Any]] = [map(str, keys), *(map(row.get, keys) for row in keyed)]
     lines = [Line(number, dict(enumerate(map(_cell, row)))) for number, row in enumerate(listed)]
+    grid = settle_dates({PROGRESS: Grid("", lines)}, instance.date_order)[PROGRESS]
     return (
-        read_records(Grid("", lines), PROGRESS, faults, Units.of(instance.units), origin=instance.origin)
+        read_records(
+            grid, PROGRESS, faults, Units.of(instance.units), origin=instance.origin, vantage=vantage
+        )
         or []
     )

@@ -1,8 +1,9 @@
 """From a grid to typed rows, with every fault collected and placed."""
 
+import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from irpps_deap.formats.tables.accounting import Spot, unseen, unused
 from irpps_deap.formats.tables.grid import Cell, Grid, Line, Number
 from irpps_deap.formats.tables.headers import Heading, read_header
 from irpps_deap.formats.tables.layout import Column, Layout
-from irpps_deap.formats.tables.moments import Dated, read_date
+from irpps_deap.formats.tables.moments import TIME_ZERO, Dated, Vantage, read_date
 from irpps_deap.formats.tables.money import money_factor, read_money
 from irpps_deap.formats.tables.unit_columns import check_unit_cells
 from irpps_deap.formats.tables.units import Mention, Units
@@ -124,10 +125,21 @@ def _is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.casefold() in NO_NUMBER
 
 
-def _dated(cell: Cell, column: Column, origin: datetime | None, units: Units) -> Dated | None:
-    return (
-        read_date(cell, column.name, origin, units.time) if origin and column.quantity == "moment" else None
-    )
+class _Dates:
+    """Reads a table's points in time, and keeps what it had to assume about each cell."""
+
+    def __init__(self, origin: datetime | None, time_unit: str, vantage: Vantage) -> None:
+        self.origin, self._time_unit, self._vantage = origin, time_unit, vantage
+        self.assumptions: dict[Spot, str] = {}
+
+    def read(self, cell: Cell, column: Column, spot: Spot, start: float | None) -> Dated | None:
+        if not self.origin or column.quantity != "moment":
+            return None
+        vantage = self._vantage._replace(start=start)
+        dated = read_date(cell, column.name, self.origin, self._time_unit, vantage)
+        if dated and dated.assumption:
+            self.assumptions[spot] = dated.assumption
+        return dated
 
 
 def _value(
@@ -136,7 +148,7 @@ def _value(
     needed: bool,
     numbers: NumberReader,
     scale: Scale | None,
-    origin: datetime | None,
+    as_date: Callable[[], Dated | None],
 ) -> Any:
     if cell == "" and needed:
         raise InputError("the cell is empty")
@@ -150,7 +162,7 @@ def _value(
         return read_money(cell, heading, numbers, numbers.labels)
     if heading.column.name == "quantity":
         cell = without_pieces(cell)
-    if dated := _dated(cell, heading.column, origin, numbers.labels):
+    if dated := as_date():
         return dated.time if heading.column.kind == "number" else Interval(dated.time)
     read = numbers.number if heading.column.kind == "number" else numbers.interval
     return read(cell, scale, heading.unit)
@@ -177,16 +189,20 @@ def _fill(
     headings: dict[int, Heading],
     numbers: NumberReader,
     scales: dict[int, Scale],
-    origin: datetime | None,
+    dates: _Dates,
 ) -> Iterator[Spot]:
     """Read a line into its record, and give the cells that went into it or into an error."""
     given = {one.column.name for at, one in headings.items() if not _is_blank(line.cells.get(at, ""))}
     pieces: dict[str, dict[str | None, Any]] = {}
-    for position, heading in headings.items():
+    # An end that is only a clock time is read from its start.
+    for position, heading in sorted(headings.items(), key=lambda one: one[1].column.name == "end"):
         column, cell = heading.column, line.cells.get(position, "")
+        as_date = partial(
+            dates.read, cell, column, (line.number, position), pieces.get("start", {}).get(None)
+        )
         needed = column.presence == "filled" and column.name not in given
         try:
-            value = _value(cell, heading, needed, numbers, scales.get(position), origin)
+            value = _value(cell, heading, needed, numbers, scales.get(position), as_date)
         except InputError as error:
             record.values[column.name] = None
             place = record.grid.place(line.number, position, column.name)
@@ -251,12 +267,13 @@ def _scales(headings: dict[int, Heading], units: Units) -> dict[int, Scale]:
 
 
 def _assumptions(
-    grid: Grid, lines: list[Line], headings: dict[int, Heading], units: Units, origin: datetime | None
+    grid: Grid, lines: list[Line], headings: dict[int, Heading], units: Units, dates: _Dates
 ) -> Iterator[str]:
     """At most one of each kind for a column."""
     for position, (column, text, unit, remark) in headings.items():
         cells = [(line.number, line.cells[position]) for line in lines if line.cells.get(position, "") != ""]
         causes: dict[str, int] = {}
+        kinds: dict[str, tuple[str, int]] = {}
         for number, cell in cells if column.quantity else ():
             if remark:
                 causes.setdefault(
@@ -268,11 +285,12 @@ def _assumptions(
                 causes.setdefault(
                     f"{shown(cell.label)} in its format is no known unit, and is ignored", number
                 )
-            with suppress(InputError):  # It is among the faults already.
-                if (dated := _dated(cell, column, origin, units)) and dated.assumption:
-                    causes.setdefault(dated.assumption, number)
-            if column.quantity == "moment" and not origin and is_clock(cell):
+            if assumption := dates.assumptions.get((number, position)):
+                # Of the clock times, one stands for all that are put on its day.
+                kinds.setdefault(re.sub(r"^'.*'| \d\d:\d\d$", "", assumption), (assumption, number))
+            if column.quantity == "moment" and not dates.origin and is_clock(cell):
                 causes.setdefault("h:mm is read as the time since time 0, and not as a time of day", number)
+        causes.update(kinds.values())
         yield from (
             f"{grid.place(number, position, column.name)}: {cause}" for cause, number in causes.items()
         )
@@ -286,11 +304,13 @@ def read_records(
     source: str = "",
     time_unit: str = "",
     origin: datetime | None = None,
+    vantage: Vantage = TIME_ZERO,
 ) -> list[Record] | None:
     """The rows under the header in the shop's `units`, or None if there is no usable header.
 
     Every filled cell goes into a record, a fault or a note. Notes begin with `source`. `time_unit` is that
-    of the file's bare times, if it is not the shop's. With an `origin`, points in time may be dates.
+    of the file's bare times, if it is not the shop's. With an `origin`, points in time may be dates,
+    and clock times as seen from `vantage`.
     """
     header, units = grid.best_header(layout), units or Units()
     try:
@@ -311,18 +331,18 @@ def read_records(
         (line.cells.get(at, "") for line in lines for at in numeric), grid.delimiter, units
     )
     positions = {heading.column.name: position for position, heading in reversed(headings.items())}
-    records, used = [], set[Spot]()
+    records, used, dates = [], set[Spot](), _Dates(origin, units.time, vantage)
     for line in lines:
         strays = {
             at: (header.cells.get(at, ""), cell) for at, cell in line.cells.items() if at not in headings
         }
         records.append(record := Record(grid, line.number, positions, {}, faults, strays, line.cells))
-        used.update(_fill(record, line, headings, numbers, scales, origin))
+        used.update(_fill(record, line, headings, numbers, scales, dates))
     check_unit_cells(grid, header, lines, headings, units, faults)
     for text in (
         *unused(grid, layout, header, below, headings, used),
         *unseen(grid, header, lines, headings),
-        *_assumptions(grid, lines, headings, units, origin),
+        *_assumptions(grid, lines, headings, units, dates),
     ):
         note(f"{source}: {text}" if source else text)
     return records

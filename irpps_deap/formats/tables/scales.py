@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean, median_low
 
 from irpps_deap.errors import note
+from irpps_deap.formats.tables.dates import is_date
 from irpps_deap.formats.tables.layout import Layout
 from irpps_deap.formats.tables.records import Record
 from irpps_deap.model.instance import Instance
@@ -17,6 +18,15 @@ _DATES, _DATE_GAP = (36_526, 73_050), 10
 
 def _may_be_a_date(value: float) -> bool:
     return _DATES[0] <= value <= _DATES[1]
+
+
+def _is_due_date(record: Record, column: str) -> bool:
+    """One that is typed as a date has no unit to get wrong, and may well be months away."""
+    return (
+        column == "due"
+        and record.get(column) is not None
+        and is_date(record.cells.get(record.positions[column], ""))
+    )
 
 
 def _beyond_a_gap(values: Iterable[float], usual: float, downwards_too: bool) -> set[float]:
@@ -35,7 +45,9 @@ def note_out_of_scale(records: Sequence[Record], layout: Layout, shop: Instance)
     """Each column is judged by its median. All dues may be dates, so they are held against the work too."""
     times = [option.time.high for option in shop.option.values() if option.time.high]
     for column in (column for column in layout.columns if column.quantity):
-        given = ((record, record.get(column.name)) for record in records)
+        given = (
+            (record, record.get(column.name)) for record in records if not _is_due_date(record, column.name)
+        )
         cells = [(record, high) for record, value in given if value and (high := Interval.of(value).high)]
         if not cells:
             continue

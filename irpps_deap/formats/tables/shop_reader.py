@@ -5,13 +5,16 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from irpps_deap.errors import Faults, InputError, note, shown
+from irpps_deap.formats.origin import Origin, read_origin
 from irpps_deap.formats.tables import layout
 from irpps_deap.formats.tables.about import (
+    own_origin,
     read_settings,
     settled_units,
     stated_units,
     states_rules,
     unit_labels,
+    with_dates_settled,
 )
 from irpps_deap.formats.tables.calendar_reader import read_calendars
 from irpps_deap.formats.tables.grid import Grid, Number
@@ -42,7 +45,7 @@ from irpps_deap.formats.tables.staff import Crew, settle_id
 from irpps_deap.model.entities import Feature, Machine, Operation, Option, Part
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.precedence import topological_order
-from irpps_deap.model.rules import Setup, local_time
+from irpps_deap.model.rules import Setup
 from irpps_deap.model.text import listed
 
 _TOTALS = {"total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "average"}
@@ -159,19 +162,29 @@ def _order(records: list[Record], features: Collection[str] | None) -> dict[str,
     return after
 
 
-def instance_from_tables(grids: Mapping[Layout, Grid], default_name: str) -> Instance:
+def instance_from_tables(
+    grids: Mapping[Layout, Grid],
+    default_name: str,
+    new_origin: Origin | None = None,
+    date_order: str | None = None,
+) -> Instance:
     """All faults are raised together. Ids are not looked up in a table that could not be read at all."""
     faults = Faults()
     about = {"name": default_name}
     if layout.ABOUT in grids:
         # First, so that a newer format is refused as such.
         about = read_settings(grids[layout.ABOUT], faults)
+    date_order = date_order or about.get("date order") or None
+    if about.get("origin") or new_origin is not None:
+        grids = with_dates_settled(grids, date_order)
+    own = own_origin(grids[layout.ABOUT]) if about.get("origin") else None
+    origin = own if new_origin is None else read_origin(new_origin, date_order)
     tables = {table: grid for table, grid in grids.items() if table is not layout.ABOUT}
     rules = states_rules(grids.get(layout.ABOUT))
     read_as = {table: with_rules(table) if rules else table for table in tables}
     stated = stated_units(about)
     mentions = (one for table, grid in tables.items() for one in unit_mentions(grid, read_as[table], stated))
-    units, origin = settled_units(stated, mentions), local_time(about.get("origin") or None)
+    units = settled_units(stated, mentions)
     rows = dict[Layout, list[Record] | None].fromkeys(layout.SHOP_TABLES)
     rows |= {table: [] for table in RULE_TABLES}
     rows |= {
@@ -186,7 +199,7 @@ def instance_from_tables(grids: Mapping[Layout, Grid], default_name: str) -> Ins
         return None if rows[table] is None else ids
 
     holidays = if_read(SHIFTS, rows[HOLIDAYS]) or []
-    calendars = read_calendars(rows[SHIFTS] or [], holidays, origin, units.time)
+    calendars = read_calendars(rows[SHIFTS] or [], holidays, origin, units.time, own)
     crew = Crew(rows[STAFF] or [], if_read(SHIFTS, calendars))
     machines = _machines(rows[layout.MACHINES] or [], if_read(SHIFTS, calendars))
     machine_ids = if_read(layout.MACHINES, machines)
@@ -221,6 +234,7 @@ def instance_from_tables(grids: Mapping[Layout, Grid], default_name: str) -> Ins
             crew.people(),
             setups,
             transport,
+            date_order=date_order,
         )
     _note_odd_machines(rows[layout.MACHINES] or [], shop)
     note_idle_calendars(rows, shop)

@@ -52,6 +52,7 @@ def _about_rows(instance: Instance, rules: bool) -> Iterator[Row]:
         ["name", instance.name],
     ]
     origin: list[Any] = [["origin", instance.origin and datetime_text(instance.origin)]] if rules else []
+    origin += [["date order", instance.date_order]] if instance.date_order else []
     for setting, value in (*settings, *unit_rows(instance.units), *origin):
         yield {"setting": setting, "value": value}
 

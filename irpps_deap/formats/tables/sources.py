@@ -9,8 +9,10 @@ from irpps_deap.files import PathLike, read_bytes
 from irpps_deap.formats.tables.about import read_settings, stated_units, states_rules
 from irpps_deap.formats.tables.code_pages import is_unicode
 from irpps_deap.formats.tables.csv_files import choose_code_page, csv_grid
+from irpps_deap.formats.tables.date_order import settle_dates
 from irpps_deap.formats.tables.grid import Grid
 from irpps_deap.formats.tables.layout import ABOUT, PARTS, SHOP_TABLES, Layout
+from irpps_deap.formats.tables.moments import TIME_ZERO, Vantage
 from irpps_deap.formats.tables.records import Record, read_records, unit_mentions
 from irpps_deap.formats.tables.rule_layout import HOW_TO_HEED, RULE_TABLES
 from irpps_deap.formats.tables.units import Units
@@ -132,6 +134,7 @@ def read_table(
     encoding: str | None,
     faults: Faults,
     fitted: Callable[[Grid], Layout] | None = None,
+    vantage: Vantage = TIME_ZERO,
 ) -> list[Record]:
     """The rows of a file with one table, whose ids mostly come from `instance`.
 
@@ -157,4 +160,6 @@ def read_table(
         units = stated._replace(time=time_unit).completed(unit_mentions(grid, layout, stated))
         if units.time:
             note(f"{path}: the shop has no unit of time, so it is taken to be {shown(units.time)}, as here")
-    return read_records(grid, layout, faults, units, str(path), time_unit, instance.origin) or []
+    if instance.origin:
+        grid = settle_dates({layout: grid}, instance.date_order, str(path))[layout]
+    return read_records(grid, layout, faults, units, str(path), time_unit, instance.origin, vantage) or []
