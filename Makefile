@@ -6,8 +6,8 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/installed
 	mkdir -p out
-	$(BIN)/irpps solve data/gearboxes.xlsx --objectives energy,makespan,tardiness -o out/gearboxes.json
-	$(BIN)/irpps report out/gearboxes.json --pick tardiness -o out/gearboxes.html
+	$(BIN)/irpps solve data/gearboxes.xlsx -o out/gearboxes.json
+	$(BIN)/irpps report out/gearboxes.json -o out/gearboxes.html
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m tests.compile_first

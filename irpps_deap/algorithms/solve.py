@@ -30,7 +30,7 @@ from irpps_deap.model.schedule import Solution
 from irpps_deap.operators.metering import BudgetSpent, Counted, metered
 from irpps_deap.operators.ranking import own_rule
 from irpps_deap.operators.stock import check_stock_operators
-from irpps_deap.operators.types import Chromosome, Fitness, Individual, types_restored
+from irpps_deap.operators.types import DEFAULT_GOAL, Chromosome, Fitness, Individual, types_restored
 from irpps_deap.runtime.archive import ARCHIVE_SIZE, Archive
 from irpps_deap.runtime.budget import Budget
 from irpps_deap.runtime.checkpoint import Checkpoint
@@ -93,7 +93,8 @@ def solve(
 
     `algorithm` is a built-in name, the path of a script with `build(instance)`, such a function, or a
     toolbox; `parameters` go to the function that builds the toolbox. What is left as None comes from
-    the toolbox. `start` gives plans to begin from, or a result's file. `callback(run)` is called after each
+    the toolbox; the shop's own objectives come first, unless the toolbox was given a goal.
+    `start` gives plans to begin from, or a result's file. `callback(run)` is called after each
     generation. Ctrl-C raises `Interrupted` and a worker's death `WorkerLost`; both carry the result so far.
     `checkpoint` is a file that the run keeps up to date, and from which the same call goes on.
     `origin` puts time 0 at another date, as in `load_instance`.
@@ -112,7 +113,7 @@ def solve(
         toolbox: Toolbox = recipe.build(instance, parameters or {}) if recipe else algorithm
         check_toolbox(toolbox, instance)
         goal = Goal(
-            toolbox.goal.objectives if objectives is None else objectives,
+            _default_objectives(toolbox, instance) if objectives is None else objectives,
             toolbox.goal.risk if risk is None else risk,
             constraints_of(toolbox, constraints),
             own_rule(toolbox),
@@ -165,6 +166,12 @@ def check_toolbox(toolbox: Toolbox, instance: Instance) -> None:
     if toolbox.problem.instance is not instance and toolbox.problem.instance != instance:
         raise InputError("the toolbox was built for another instance")
     check_stock_operators(toolbox)
+
+
+def _default_objectives(toolbox: Toolbox, instance: Instance) -> tuple[str, ...]:
+    """A user's `evaluate` was written for the toolbox's objectives, so it keeps them as an own goal does."""
+    is_own = toolbox.goal is not DEFAULT_GOAL or has_own_evaluate(toolbox)
+    return toolbox.goal.objectives if is_own or not instance.objectives else instance.objectives
 
 
 def _default_archive_size(toolbox: Toolbox) -> int:

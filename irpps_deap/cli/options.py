@@ -23,7 +23,12 @@ Risk = Annotated[
     float | None, Option(metavar="X", help="0 scores midpoints, 1.73 worst cases. At first 0.5.")
 ]
 Objectives = Annotated[
-    str | None, Option(metavar="A,B", help="Any of energy, makespan, max_load, tardiness, flow_time, cost.")
+    str | None,
+    Option(
+        metavar="A,B",
+        help="Any of energy, makespan, max_load, tardiness, flow_time, cost. "
+        "Default: the shop's, or the first three; in a replan, the result's.",
+    ),
 ]
 Require = Annotated[
     list[str] | None,

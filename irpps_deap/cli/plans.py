@@ -84,12 +84,14 @@ def export(
     force: Force = False,
 ) -> None:
     """Write a plan's dispatch lists, route cards or Gantt chart."""
-    from irpps_deap.planning.picking import plan_title
+    from irpps_deap.planning.picking import late_parts_text, plan_title
 
     target = output_path(output, result_stem(result), ".plan.xlsx", None if force else only_a_plan, result)
     loaded, plan = picked(result, pick)
     irpps.export_plan(loaded, target, plan, by=by, style=style, force=force)
     say("\n".join([f"Saved {plan_title(loaded, plan)} to {target}", *loaded.notes]))
+    if late := late_parts_text(loaded, plan):
+        say(late)
 
 
 def simulate(

@@ -109,6 +109,7 @@ def required(texts: list[str] | None, shop: "irpps.Instance", now: float = 0) ->
 
 def search_and_save(search: Any, target: Path, **settings: Any) -> None:
     """Run a search behind a progress bar, then save, check and show its result, also if it is cut short."""
+    from irpps_deap.planning.picking import late_parts_text
     from irpps_deap.runtime.process_state import no_garbage_collection
 
     ending: Exception | None = None
@@ -135,7 +136,9 @@ def search_and_save(search: Any, target: Path, **settings: Any) -> None:
         unchecked = [] if ending else irpps.verify(result)
     chosen = irpps.pick(result) if result.history and result.solutions else None
     checked = f"Checked (except {', '.join(unchecked)})" if unchecked else "Checked"
-    say(f"{result.summary(chosen)}\n\n{'Saved' if ending else f'{checked}, and saved'} to {target}")
+    saved = f"{'Saved' if ending else f'{checked}, and saved'} to {target}"
+    late = late_parts_text(result) if result.solutions else ""
+    say("\n\n".join(filter(None, [result.summary(chosen), late, saved])))
     if ending:
         raise ending
 

@@ -92,6 +92,8 @@ def instance_from_dict(document: Any) -> Instance:
         _each(document, "setups", lambda **row: Setup(from_=row.pop("from", None), **row)),
         _each(document, "transport", lambda **row: Transport(row["from"], row["to"], row["time"])),
         date_order=document.get("date_order"),
+        objectives=document.get("objectives", ()),
+        pick=document.get("pick"),
     )
     if document["format"] == f"{INSTANCE_FORMAT}/1" and instance.version > 1:
         raise InputError(f'format: it uses keys that need "{INSTANCE_FORMAT}/{instance.version}"')

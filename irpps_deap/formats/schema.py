@@ -123,6 +123,8 @@ class InstanceJson(TypedDict):
     staff: NotRequired[list[PersonJson]]
     setups: NotRequired[list[SetupJson]]
     transport: NotRequired[list[TransportJson]]
+    objectives: NotRequired[list[str]]
+    pick: NotRequired[str | None]
 
 
 @extensible

@@ -9,16 +9,15 @@ import attrs
 from attrs import field, frozen
 
 from irpps_deap.errors import InputError, shown, unknown
+from irpps_deap.model.defaults import COMPROMISES, OBJECTIVES, STANDARD_OBJECTIVES
 from irpps_deap.model.entities import amount, naming_errors, no_repeats
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.interval import DEFAULT_RISK, Interval
 from irpps_deap.model.own import Limit, OptionSum, OwnObjective, PlanFunction, name_of
 from irpps_deap.model.text import counted
 
-STANDARD_OBJECTIVES = ("energy", "makespan", "max_load")
-OBJECTIVES = (*STANDARD_OBJECTIVES, "tardiness", "flow_time", "cost")
 # `pick` gives these a meaning of their own.
-_RESERVED = ("balanced", "stable", "carry_on", "recommended")
+_RESERVED = (*COMPROMISES, "stable", "carry_on")
 
 Objectives = str | PlanFunction | Iterable[str | PlanFunction]
 Constraints = str | PlanFunction | Iterable[str | PlanFunction | Limit]

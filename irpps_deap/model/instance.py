@@ -12,6 +12,7 @@ from immutabledict import immutabledict
 
 from irpps_deap.errors import InputError, at, require_known, shown
 from irpps_deap.model import rule_tables
+from irpps_deap.model.defaults import default_objectives, default_pick
 from irpps_deap.model.entities import (
     Feature,
     Machine,
@@ -29,7 +30,7 @@ from irpps_deap.model.precedence import Precedence
 from irpps_deap.model.rules import Calendar, Person, Setup, Transport, local_time, order_of_dates
 
 INSTANCE_FORMAT = "irpps-instance"
-# The fields that version 2 of the format added. An instance that uses none is written as version 1.
+# The fields for the rules of a real shop, which need version 2 of the format.
 RULE_FIELDS = {
     "": ("origin", "calendars", "staff", "setups", "transport", "date_order"),
     "machines": ("calendar", "family", "rate"),
@@ -103,6 +104,9 @@ class Instance:
     setups: tuple[Setup, ...] = field(converter=_setups, default=())
     transport: tuple[Transport, ...] = field(converter=_transport, default=())
     date_order: str | None = field(converter=order_of_dates, default=None)  # How 02/03/2027 is read.
+    # What `solve` and `pick` take when they are given none.
+    objectives: tuple[str, ...] = field(converter=default_objectives, default=())
+    pick: str | None = field(converter=default_pick, default=None)
 
     def __attrs_post_init__(self) -> None:
         for kind in (
@@ -247,15 +251,19 @@ class Instance:
         return self._hours_asked_for[key]
 
     @cached_property
-    def version(self) -> int:
-        """The oldest version of the file formats that can hold it."""
+    def has_rule_fields(self) -> bool:
         options = chain.from_iterable(operation.options for operation in self.operations)
         for kind, names in RULE_FIELDS.items():
             for owner in [self] if not kind else options if kind == "options" else getattr(self, kind):
                 fields = attrs.fields(type(owner))
                 if any(getattr(owner, name) != getattr(fields, name).default for name in names):
-                    return 2
-        return 1
+                    return True
+        return False
+
+    @property
+    def version(self) -> int:
+        """The oldest version of the file formats that can hold it."""
+        return 2 if self.has_rule_fields or self.objectives or self.pick else 1
 
     @cached_property
     def precedence(self) -> Precedence:
@@ -272,7 +280,12 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in its JSON format, without the fields that have their default."""
-        labels = {"name": self.name, "units": dict(self.units)}
+        labels = {
+            "name": self.name,
+            "units": dict(self.units),
+            "objectives": list(self.objectives),
+            "pick": self.pick,
+        }
         head = {key: label for key, label in labels.items() if label}
         lists = {key: value for key, value in _plain(self).items() if key not in labels}
         return {"format": f"{INSTANCE_FORMAT}/{self.version}", **head, **lists}

@@ -1,8 +1,33 @@
 """How a plan stands to the due dates."""
 
+from typing import NamedTuple
+
+from irpps_deap.model.history import History
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.schedule import Solution
+from irpps_deap.model.text import counted, number_text, printable, time_text
+from irpps_deap.model.wall_clock import moment_text
+
+_MOST_NAMED = 8
+_ROUNDING = 1e-6
+
+
+class Delivery(NamedTuple):
+    """The end of a part that has a due date. It is `done` if that end has passed."""
+
+    part: str
+    due: float
+    end: Interval
+    done: bool
+
+    @property
+    def is_late(self) -> bool:
+        return self.end.low > self.due + _ROUNDING
+
+    @property
+    def is_on_time(self) -> bool:
+        return self.end.high <= self.due + _ROUNDING
 
 
 def tardiness_of(instance: Instance, plan: Solution) -> Interval:
@@ -10,8 +35,55 @@ def tardiness_of(instance: Instance, plan: Solution) -> Interval:
     if "tardiness" in plan.objectives:
         return plan.objectives["tardiness"]
     low = high = 0.0
-    for name, end in {row.part: row.end for row in plan.schedule}.items():
-        if (part := instance.part[name]).due is not None:
-            low += part.priority * max(0.0, end.low - part.due)
-            high += part.priority * max(0.0, end.high - part.due)
+    for one in deliveries(instance, plan):
+        priority = instance.part[one.part].priority
+        low += priority * max(0.0, one.end.low - one.due)
+        high += priority * max(0.0, one.end.high - one.due)
     return Interval(low, high)
+
+
+def deliveries(instance: Instance, plan: Solution, history: History | None = None) -> list[Delivery]:
+    """With a history, also of the parts whose last operation is running or done."""
+    work = [one for one in history.work if one.state != "aborted"] if history else []
+    ends = {one.part: (one.end, one.state == "done") for one in work}
+    ends |= {row.part: (row.end, False) for row in plan.schedule}
+    return [
+        Delivery(part.id, part.due, *ends[part.id])
+        for part in instance.parts
+        if part.due is not None and part.id in ends and not (history and part.id in history.cancelled)
+    ]
+
+
+def _line(one: Delivery, instance: Instance) -> str:
+    ends = " to ".join(dict.fromkeys(moment_text(end, instance) for end in one.end))
+    least, most = (end - one.due for end in one.end)
+    delay = time_text(most, instance.units)
+    if not one.is_late:
+        verdict = f"at risk, by up to {delay}"
+    elif number_text(least) == number_text(most):
+        verdict = f"late by {delay}"
+    else:
+        verdict = f"late by {number_text(least)} to {delay}"
+    verb = "ended" if one.done else "ends"
+    return f"  {one.part}: {verdict}; due {moment_text(one.due, instance)}, {verb} {ends}"
+
+
+def lateness_text(title: str, instance: Instance, plan: Solution, history: History | None = None) -> str:
+    """The parts that are late or at risk in the plan with this title. Empty if no part has a due date."""
+    if not (every := deliveries(instance, plan, history)):
+        return ""
+    # What can still be helped comes first.
+    missed = sorted(
+        (one for one in every if not one.is_on_time),
+        key=lambda one: (one.done, not one.is_late, one.due - one.end.high),
+    )
+    if not missed:
+        return printable(f"In {title}, every part with a due date is on time.")
+    late = sum(one.is_late for one in missed)
+    counts = {"late": late, "at risk": len(missed) - late, "on time": len(every) - len(missed)}
+    tally = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
+    lines = [f"In {title}, of {counted(len(every), 'part')} with a due date: {tally}."]
+    lines += (_line(one, instance) for one in missed[:_MOST_NAMED])
+    if len(missed) > _MOST_NAMED:
+        lines.append(f"  and {len(missed) - _MOST_NAMED:,} more")
+    return printable("\n".join(lines))

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from irpps_deap.errors import InputError, at, shown, unknown
 from irpps_deap.formats.dated_limits import in_numbers
 from irpps_deap.model import ranking
+from irpps_deap.model.defaults import COMPROMISES
 from irpps_deap.model.goal import OBJECTIVES
 from irpps_deap.model.interval import Interval
+from irpps_deap.model.lateness import lateness_text
 from irpps_deap.model.replay import replay
 from irpps_deap.model.result import CARRY_ON, Result
 from irpps_deap.model.schedule import Solution
@@ -18,7 +20,6 @@ Rule = str | int | Solution | None
 BROKEN_BY_CARRYING_ON = "Carrying on is NOT FEASIBLE: it breaks"
 _LIMIT = re.compile(r"([^\W\d]\w*)\s*(?:<=|≤)\s*(-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)")
 _SYNONYMS = {"fastest": "makespan", "most_even": "max_load", "late": "tardiness"}
-_COMPROMISES = ("recommended", "balanced")
 _FILLERS = ("with", "and", "least", "lowest", "plan")
 
 
@@ -28,7 +29,7 @@ def _spelt(result: Result, word: str) -> str:
         return word
     word = word.casefold()
     alike = [name for name in result.goal.own if name.casefold() == word]
-    return alike[0] if len(alike) == 1 and word not in (*OBJECTIVES, *_FILLERS, *_COMPROMISES) else word
+    return alike[0] if len(alike) == 1 and word not in (*OBJECTIVES, *_FILLERS, *COMPROMISES) else word
 
 
 def _intervals(result: Result, name: str) -> list[Interval]:
@@ -71,7 +72,7 @@ def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
         values = [interval.score(result.goal.risk) for interval in _intervals(result, name)]
     else:
         known = [
-            *_COMPROMISES,
+            *COMPROMISES,
             *OBJECTIVES,
             *result.goal.own,
             *(["stable", CARRY_ON] if result.history else []),
@@ -82,7 +83,7 @@ def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
 
 def default_rule(result: Result) -> str:
     """The rule that counts when none is given."""
-    return "balanced"
+    return result.instance.pick or "balanced"
 
 
 def pick(result: Result, rule: Rule = None) -> Solution:
@@ -136,3 +137,9 @@ def plan_title(result: Result, plan: Solution) -> str:
         return CARRY_ON if result.history and plan is result.history.carry_on else "a plan"
     titles = ", ".join(title for title, chosen in result.highlights().items() if chosen == index)
     return f"plan {index + 1}" + (f" ({titles})" if titles else "")
+
+
+def late_parts_text(result: Result, rule: Rule = None) -> str:
+    """Which parts are late or at risk in a plan. Empty if no part has a due date."""
+    plan = pick(result, rule)
+    return lateness_text(plan_title(result, plan), result.instance, plan, result.history)

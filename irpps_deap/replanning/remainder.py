@@ -43,7 +43,7 @@ def _as_it_lies(part: Part, work: Sequence[Work], whole: Instance, now: float) -
     return attrs.evolve(
         part,
         release=leaves.maximum(part.release) if part.release.low > now else leaves,
-        at=last.machine if whole.version > 1 else None,
+        at=last.machine if whole.has_rule_fields else None,
     )
 
 

@@ -43,7 +43,7 @@ def _warn(ax: Axes, warning: str | None) -> None:
 
 def plot_front(
     result: Result,
-    plan: Rule | None = None,
+    plan: Rule = None,
     *,
     x: str | None = None,
     y: str | None = None,
@@ -51,7 +51,8 @@ def plot_front(
 ) -> Axes:
     """Each plan's scores on two objectives, coloured by a third. `plan` is marked, with its intervals.
 
-    The axes are makespan and energy, unless the result has own objectives.
+    By default that is the shop's pick, if it has one. The axes are makespan and energy, unless the result has
+    own objectives.
     """
     goal, units = result.goal, result.instance.units
     across_first, up_first = own_axes(goal) or ("makespan", "energy")
@@ -68,7 +69,7 @@ def plot_front(
     points = ax.scatter(scores[x], scores[y], c=scores[third] if third else None, s=22)
     if third:
         ax.figure.colorbar(points, ax=ax).set_label(printable(objective_label(third, units)), **PLAIN)
-    if plan is not None:
+    if plan is not None or result.instance.pick:
         figures = pick(result, plan).objectives
         if missing := [name for name in (x, y) if name not in figures]:
             raise InputError(f"the plan to mark has no value for {missing[0]}")

@@ -51,7 +51,8 @@ def _perform(job: Job) -> Outcome:
             marks.append(({"evaluations": run.evaluations, "seconds": round(run.seconds, 4)}, feasible))
 
     result = solve(
-        job.instance,
+        # A study measures on its own goal, whatever the shop's default.
+        job.instance.replace(objectives=()) if job.instance.objectives else job.instance,
         job.variant.recipe,  # type: ignore[arg-type]
         seed=job.seed,
         workers=1,

@@ -1,4 +1,4 @@
-"""The `about` table: a shop's name, origin and units."""
+"""The `about` table: a shop's name, origin, units and defaults."""
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
@@ -12,6 +12,7 @@ from irpps_deap.formats.tables.layout import ABOUT, Layout, plain_name
 from irpps_deap.formats.tables.records import read_records
 from irpps_deap.formats.tables.rule_layout import RULES_FORMAT, with_rules
 from irpps_deap.formats.tables.units import Mention, Units
+from irpps_deap.model.defaults import default_objectives, default_pick
 from irpps_deap.model.rules import order_of_dates
 from irpps_deap.model.unit_names import DIMENSIONS
 
@@ -22,6 +23,8 @@ _SETTINGS = (
     "date order",
     *(f"{dimension} unit" for dimension in DIMENSIONS),
     "power label",
+    "objectives",
+    "pick",
 )
 _SPELLINGS = {plain_name(name): name for name in _SETTINGS} | {
     spelling.format(dimension): f"{dimension} unit"
@@ -66,6 +69,14 @@ def read_settings(grid: Grid, faults: Faults) -> dict[str, str]:
         if name == "date order" and value:
             with at(record.place("value")):
                 value = order_of_dates(value) or ""
+        if name in ("objectives", "pick") and value:
+            if not states_rules(grid):
+                note(
+                    f"{record.place('setting')}: {shown(key)} is ignored unless the format is {RULES_FORMAT}"
+                )
+                continue
+            with at(record.place("value")):
+                value = default_pick(value) or "" if name == "pick" else ", ".join(default_objectives(value))
         if value and (earlier := settings.get(name)) and earlier != value:
             if name == "name":
                 note(f"{record.place('value')}: the earlier name {shown(earlier)} is ignored")

@@ -36,4 +36,5 @@ def example_shop() -> Instance:
         Part("D", {"Journal": "worn", "Finish": "rough"}, release=(2, 3), due=9),
     ]
     units = {"time": "h", "energy": "kWh"}
-    return Instance(machines, operations, features, parts, "Example shop (invented values)", units)
+    shop = Instance(machines, operations, features, parts, "Example shop (invented values)", units)
+    return shop.replace(objectives=("energy", "makespan", "tardiness"), pick="recommended")

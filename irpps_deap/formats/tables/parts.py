@@ -102,7 +102,7 @@ def note_odd_parts(records: Sequence[Record], known: Collection[str] = ()) -> No
 
 def _list_layout(grid: Grid, instance: Instance) -> Layout:
     """A list states no format. In a shop with no rules, an `after` or `at` with no ids is something else."""
-    if instance.version > 1:
+    if instance.has_rule_fields:
         return with_rules(PARTS)
     header = grid.best_header(PARTS)
     texts: dict[str, set[str]] = {"part": set(), "after": set(), "at": set()}

@@ -235,6 +235,8 @@ def instance_from_tables(
             setups,
             transport,
             date_order=date_order,
+            objectives=about.get("objectives", ""),
+            pick=about.get("pick"),
         )
     _note_odd_machines(rows[layout.MACHINES] or [], shop)
     note_idle_calendars(rows, shop)

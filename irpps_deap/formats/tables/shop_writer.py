@@ -53,7 +53,8 @@ def _about_rows(instance: Instance, rules: bool) -> Iterator[Row]:
     ]
     origin: list[Any] = [["origin", instance.origin and datetime_text(instance.origin)]] if rules else []
     origin += [["date order", instance.date_order]] if instance.date_order else []
-    for setting, value in (*settings, *unit_rows(instance.units), *origin):
+    defaults: list[Any] = [["objectives", ", ".join(instance.objectives) or None], ["pick", instance.pick]]
+    for setting, value in (*settings, *unit_rows(instance.units), *origin, *(defaults if rules else [])):
         yield {"setting": setting, "value": value}
 
 
