@@ -25,7 +25,7 @@ from irpps_deap.formats.tables.values import NumberReader
 from tests.shops import AWKWARD_IDS, CRANKSHAFTS, instances, named_after
 
 pytestmark = pytest.mark.filterwarnings("ignore::irpps_deap.errors.Note")
-SHOP = example_shop()
+SHOP = example_shop().replace(objectives=(), pick=None)  # Version 1.
 HEADER = "part,feature,failure_mode,release,due,priority\n"
 CLEAN = HEADER + "007,Journal,worn,1.5-2,7.5,2\n007,Finish,rough,,,\nNA,Surface,dirty,,,\n1E3,,,,,\n"
 PARTS = (
