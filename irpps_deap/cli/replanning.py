@@ -37,14 +37,38 @@ def replan(
     ] = None,
     down: Annotated[
         list[str] | None,
-        Option(metavar="MACHINE[:UNTIL]", help="A machine that has stopped, or a person. May be repeated."),
+        Option(
+            metavar="MACHINE[:UNTIL]",
+            help="A machine that has stopped, or a person; MACHINE:FROM..UNTIL for later. May be repeated.",
+        ),
     ] = None,
     absent: Annotated[
         list[str] | None,
-        Option(metavar="PERSON[:UNTIL]", help="A person who is not there. May be repeated."),
+        Option(
+            metavar="PERSON[:UNTIL]",
+            help="A person who is not there; PERSON:FROM..UNTIL for later. May be repeated.",
+        ),
     ] = None,
     update_parts: Annotated[
         Path | None, Option(metavar="NEW.csv", help="A parts list with what is new or has changed.")
+    ] = None,
+    cancel: Annotated[
+        list[str] | None,
+        Option(metavar="PART", help="A part that is scrapped or withdrawn. May be repeated."),
+    ] = None,
+    drop: Annotated[
+        list[str] | None,
+        Option(metavar="PART:FEATURE", help="A defect that needs no repair. May be repeated."),
+    ] = None,
+    hold: Annotated[
+        list[str] | None, Option(metavar="PART:UNTIL", help="A part that must wait. May be repeated.")
+    ] = None,
+    lift: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ID",
+            help="Take back a part's hold, or a machine's or person's stoppages. May be repeated.",
+        ),
     ] = None,
     algorithm: options.Algorithm = "memetic",
     time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 2.")] = None,
@@ -75,6 +99,10 @@ def replan(
         down=down or (),
         absent=absent or (),
         update_parts=update_parts,
+        cancel=cancel or (),
+        drop=drop or (),
+        hold=hold or (),
+        lift=lift or (),
         encoding=encoding,
         algorithm=algorithm,
         time_limit=time_limit,

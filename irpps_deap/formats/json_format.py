@@ -136,7 +136,7 @@ def _stopped(entry: dict[str, Any], key: str) -> dict[str, float | None]:
 
 
 def _stoppage(**entry: Any) -> Stoppage:
-    until = None if entry["until"] is None else amount(entry["until"])
+    until = None if entry["until"] is None and not entry.get("announced") else amount(entry["until"])
     return Stoppage(entry["kind"], entry["id"], amount(entry["begin"]), until)
 
 
@@ -149,7 +149,15 @@ def _with_events(history: History, entry: dict[str, Any]) -> History:
     with at("cancelled"):
         for name in (cancelled := tuple(entry.get("cancelled", ()))):
             require_known("part", name, history.instance.part)
-    return attrs.evolve(history, stoppages=stoppages, cancelled=cancelled)
+    with at("held"):
+        held = {name: amount(until) for name, until in entry.get("held", {}).items()}
+        for name in held:
+            require_known("part", name, history.instance.part)
+    announced = tuple(one for one, own in zip(stoppages, entry.get("stoppages", ())) if own.get("announced"))
+    replaced = tuple(entry.get("replaced", ()))
+    return attrs.evolve(
+        history, stoppages=stoppages, cancelled=cancelled, replaced=replaced, held=held, announced=announced
+    )
 
 
 def _history(entry: dict[str, Any]) -> History:

@@ -172,6 +172,7 @@ class StoppageJson(TypedDict):
     id: str
     begin: Any
     until: Any
+    announced: NotRequired[bool]
 
 
 @extensible
@@ -182,6 +183,8 @@ class HistoryJson(TypedDict):
     down: dict[str, Any]
     absent: NotRequired[dict[str, Any]]
     stoppages: NotRequired[list[StoppageJson]]
+    held: NotRequired[dict[str, Any]]
+    replaced: NotRequired[list[str]]
     cancelled: NotRequired[list[str]]
     followed: list[list[str]]
     carry_on: SolutionJson | None

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from irpps_deap.errors import shown
 from irpps_deap.model.instance import Instance
@@ -69,6 +69,11 @@ class History:
     absent: Mapping[str, float | None] = field(factory=dict)  # People, as `down` has machines.
     stoppages: tuple[Stoppage, ...] = field()  # All of the day: past, present and future.
     cancelled: tuple[str, ...] = ()  # Parts. Their work so far stays in `work`, as spent.
+    replaced: tuple[str, ...] = ()  # Parts that go on with a replacement for a cancelled one.
+    held: Mapping[str, float] = field(factory=dict)  # Parts, each with the time from which it may go on.
+    announced: tuple[
+        Stoppage, ...
+    ] = ()  # The stoppages known beforehand, which are closed time in `instance`.
 
     @stoppages.default
     def _stopped_now(self) -> tuple[Stoppage, ...]:
@@ -84,14 +89,27 @@ class History:
         rank = {part: number for number, part in enumerate(sources) if sources[part]}
         return sorted(kept, key=lambda work: rank.get(work.part, -1))
 
+    def whole_plan(self, rows: Sequence[Sequence[Any]]) -> tuple[Instance, list[Sequence[Any]]]:
+        """The day's instance and its plan, if `rows` follow the work so far, without the cancelled parts."""
+        shop, gone = self.instance, set(self.cancelled)
+        if gone:
+            parts = (evolve(one, defects={}, after=()) if one.id in gone else one for one in shop.parts)
+            shop = shop.replace(parts=parts)
+        return shop, [*(work for work in self.kept if work.part not in gone), *rows]
+
     def to_dict(self) -> dict[str, Any]:
+        stoppages = [
+            one._asdict() | ({"announced": True} if one in self.announced else {}) for one in self.stoppages
+        ]
         return {
             "now": self.now,
             "notes": list(self.notes),
             "down": dict(self.down),
             **({"absent": dict(self.absent)} if self.absent else {}),
-            **({"stoppages": [one._asdict() for one in self.stoppages]} if self.stoppages else {}),
+            **({"stoppages": stoppages} if stoppages or self.down or self.absent else {}),
+            **({"held": dict(self.held)} if self.held else {}),
             **({"cancelled": list(self.cancelled)} if self.cancelled else {}),
+            **({"replaced": list(self.replaced)} if self.replaced else {}),
             "work": [work.to_dict() for work in self.work],
             "followed": [list(step) for step in self.followed],
             "carry_on": self.carry_on.to_dict() if self.carry_on else None,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from irpps_deap.errors import InvalidPlan, shown
+from irpps_deap.errors import InvalidPlan, shown, unknown
 from irpps_deap.model.history import History
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.replay import check_plan, replay, row_fault
@@ -49,21 +49,41 @@ def verify(result: Result) -> list[str] | None:
 def _check_history(result: Result, history: History) -> None:
     """The work so far and each new plan must together be a plan of the whole day."""
     for work in history.work:
-        if fault := row_fault(history.instance, work):
+        part = history.instance.part.get(work.part)
+        is_dropped = work.state == "aborted" and part and work.feature not in part.defects
+        if not is_dropped and (fault := row_fault(history.instance, work)):
             raise InvalidPlan(fault)
     if history.instance.part.keys() != result.instance.part.keys():
         raise InvalidPlan("its parts are not those of the result")
+    _check_events(result, history)
     plans = {f"solution {number}": solution for number, solution in enumerate(result.solutions, 1)}
     for name, plan in (plans | ({"carry_on": history.carry_on} if history.carry_on else {})).items():
         try:
             if plan is history.carry_on:
                 _replayed(result, plan)
-            check_plan(history.instance, [*history.kept, *plan.schedule])
+            check_plan(*history.whole_plan(plan.schedule))
             if any(row.start.low < history.now - 1e-6 for row in plan.schedule):
                 raise InvalidPlan(f"it starts before now ({history.now:g})")
             _check_held(history, plan)
         except InvalidPlan as fault:
             raise InvalidPlan(f"with {name}: {fault}") from None
+
+
+def _check_events(result: Result, history: History) -> None:
+    """Plans are replayed in the result's instance, so what that rules out, they obey."""
+    shop, running = result.instance, {work.part for work in history.work if work.state == "running"}
+    for name in history.cancelled:
+        if shop.part[name].defects or shop.part[name].due is not None or name in running:
+            raise InvalidPlan(f"part {shown(name)} is cancelled, but still has work or a due date")
+    for name, until in history.held.items():
+        if shop.part[name].release.low < until - 1e-6:
+            raise InvalidPlan(f"part {shown(name)} is released before its hold ends at {until:g}")
+    for kind, name, begin, end in history.announced:
+        if name not in getattr(shop, kind):
+            raise InvalidPlan(unknown(kind, name, getattr(shop, kind)))
+        hours = shop.hours(name) if kind == "machine" else shop.hours(None, name)
+        if hours.open_time(begin, end or begin) > 1e-6:
+            raise InvalidPlan(f"{kind} {shown(name)} is not closed in its stoppage from {begin:g} to {end:g}")
 
 
 def _check_held(history: History, plan: Solution) -> None:

@@ -8,11 +8,11 @@ import attrs
 
 from irpps_deap.errors import Faults, shown
 from irpps_deap.model.entities import Machine, Mode, Operation, Option, Part
-from irpps_deap.model.history import Work
+from irpps_deap.model.history import History, Work
 from irpps_deap.model.instance import Instance, Routes
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.rules import Person
-from irpps_deap.replanning.events import Stops
+from irpps_deap.replanning.stoppages import Stops
 from irpps_deap.replanning.trail import Planned, Trail
 
 Owner = TypeVar("Owner", Machine, Person)
@@ -122,13 +122,13 @@ def _open_defects(
         yield feature, repairs.mode_for(feature, name, restarting)
 
 
-def _remaining_parts(
-    whole: Instance, work: Sequence[Work], trail_of: Mapping[str, Trail], repairs: _Repairs, now: float
-) -> list[Part]:
+def _remaining_parts(history: History, trail_of: Mapping[str, Trail], repairs: _Repairs) -> list[Part]:
+    whole, work, now, held = history.instance, history.work, history.now, history.held
     of_part = defaultdict(list)
     for one in work:
         of_part[one.part].append(one)
     used_up = {source for one in work if one.state != "aborted" for source in whole.sources[one.part]}
+    closed = used_up.union(history.cancelled)
     running = {one.part for one in work if one.state == "running"}
     left_from = {trip.from_ for trip in whole.transport}
     parts: dict[str, Part] = {}
@@ -136,25 +136,27 @@ def _remaining_parts(
     for name, sources in whole.sources.items():
         own = of_part[name]
         part = _as_it_lies(whole.part[name], own, whole, now)
-        defects = {} if name in used_up else dict(_open_defects(part, trail_of[name], own, repairs, faults))
+        defects = {} if name in closed else dict(_open_defects(part, trail_of[name], own, repairs, faults))
+        # A trip counts from when the part set off. The machines keep its work from starting before now.
+        release = part.release if part.at in left_from else part.release.maximum(now)
+        # What a begun part waited for has come. After a broken-off start, it may have got new work.
+        pending = [one for one in sources if parts[one].defects or one in running or one in held]
         parts[name] = attrs.evolve(
             part,
             defects=defects,
-            # A trip counts from when the part set off. The machines keep its work from starting before now.
-            release=part.release if part.at in left_from else part.release.maximum(now),
-            # What a begun part waited for has come. After a broken-off start, it may have got new work.
-            after=[one for one in sources if parts[one].defects or one in running] if own else part.after,
+            release=release.maximum(held.get(name, 0)),
+            after=pending if own else part.after,
         )
     faults.check()
     return [parts[name] for name in whole.part]
 
 
-def remaining_instance(
-    whole: Instance, work: Sequence[Work], trail_of: Mapping[str, Trail], stops: Stops, now: float
-) -> Instance:
+def remaining_instance(history: History, trail_of: Mapping[str, Trail]) -> Instance:
     """Finished parts, stopped machines and absent people stay in it, with nothing to do, so that colours
     and rows stay too. Set-ups are left to `with_setups`.
     """
+    whole, work, now = history.instance, history.work, history.now
+    stops = Stops(history.down, history.absent)
     of_machine, of_person = defaultdict(list), defaultdict(list)
     for one in work:
         of_machine[one.machine].append(one)
@@ -166,7 +168,7 @@ def remaining_instance(
         )
 
     repairs = _Repairs(whole, stops)
-    parts = _remaining_parts(whole, work, trail_of, repairs, now)
+    parts = _remaining_parts(history, trail_of, repairs)
     return whole.replace(
         machines=[freed(one, of_machine[one.id], stops.machines) for one in whole.machines],
         staff=[freed(one, of_person[one.id], stops.people) for one in whole.staff],

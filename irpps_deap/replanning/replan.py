@@ -1,6 +1,6 @@
 """Planning again from the middle of a day."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -9,11 +9,9 @@ from deap.base import Toolbox
 from irpps_deap.algorithms.recipe import DEFAULT_ALGORITHM, Recipe
 from irpps_deap.algorithms.solve import Interrupted, check_toolbox, solve
 from irpps_deap.errors import WorkerLost, at
-from irpps_deap.files import PathLike
 from irpps_deap.formats.dated_limits import constraints_in_numbers
 from irpps_deap.formats.tables.moments import When, read_flag
 from irpps_deap.formats.tables.progress import Progress
-from irpps_deap.model.entities import Part
 from irpps_deap.model.goal import OBJECTIVES, Goal
 from irpps_deap.model.limits import LARGEST_NUMBER
 from irpps_deap.model.result import Result
@@ -23,7 +21,7 @@ from irpps_deap.operators.judging import Plan
 from irpps_deap.operators.types import Individual, types_restored
 from irpps_deap.planning import picking
 from irpps_deap.planning.picking import BROKEN_BY_CARRYING_ON
-from irpps_deap.replanning.events import Down
+from irpps_deap.replanning.events import Entries, Events, Ids, Updates
 from irpps_deap.replanning.goals import goal_notes, goal_of
 from irpps_deap.replanning.situation import Situation, assess
 from irpps_deap.runtime.archive import SAME_SCORE
@@ -42,26 +40,31 @@ def replan(
     *,
     pick: picking.Rule = None,
     progress: Progress | None = None,
-    down: Down = (),
-    update_parts: PathLike | Iterable[Part] | None = None,
+    down: Entries = (),
+    update_parts: Updates | None = None,
     encoding: str | None = None,
-    absent: Down = (),
+    absent: Entries = (),
+    cancel: Ids = (),
+    drop: Entries = (),
+    hold: Entries = (),
+    lift: Ids = (),
     **settings: Any,
 ) -> Result:
     """Search for the front of the work that remains at `now`, starting from the plan that `pick` names.
 
     `progress` is a file or rows of actual times; without it the plan is assumed to have run at midpoint
-    times. `down` maps each stopped machine or absent person to the time at which they work again, or to None;
-    `absent` does so for people only. `update_parts` is a parts list, or parts. The other keywords go to
-    `solve`; the objectives, the risk and the limits default to the result's.
+    times. `down` maps each stopped machine or absent person to the time at which they work again, to None,
+    or to (from, until) pairs; `absent` does so for people only. `update_parts` is a parts list, parts, or a
+    mapping from ids to fields. `cancel` names parts, `drop` maps parts to features, `hold` maps parts to
+    times, and `lift` names those whose holds or stoppages are taken back. The other keywords go to `solve`;
+    the objectives, the risk and the limits default to the result's.
     """
     with at("now"):
         now = read_flag(now, "now", result.instance, after=result.now)
     if "constraints" in settings:
         settings["constraints"] = constraints_in_numbers(settings["constraints"], result.instance, now)
-    situation = assess(
-        result, picking.pick(result, pick), now, progress, down, update_parts, encoding, absent
-    )
+    events = Events(down, absent, update_parts, cancel, drop, hold, lift)
+    situation = assess(result, picking.pick(result, pick), now, progress, events, encoding)
     settings = {name: value for name, value in settings.items() if value is not None}
     if not settings.keys() & {"time_limit", "generations", "evaluations"}:
         settings["time_limit"] = REPLAN_SECONDS

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from operator import itemgetter
+from typing import Any
 
 import attrs
 
@@ -37,13 +38,27 @@ def _by_machine(history: History, plan: Plan) -> Mapping[str, list[Work]]:
     return found
 
 
+def _unused(machine: Machine, earlier: Instance, before: History, history: History) -> dict[str, Any]:
+    """The family and the ready time of a machine that has done nothing new, under today's stoppages."""
+    was, now = earlier.machine[machine.id], history.now
+    until, ready = before.down.get(machine.id, 0), was.ready
+    old, new = earlier.hours(machine.id), history.instance.hours(machine.id)
+    if until is None or until > now:
+        ready = Interval(now)
+    elif before.announced != history.announced and ready.high > machine.ready.high:
+        # What is left of a set-up takes as much open time as it did.
+        left = [(end, old.open_time(now, end)) for end in ready]
+        ready = Interval(*(new.work(now, time)[1] if time else min(end, now) for end, time in left))
+    return {"family": was.family, "ready": ready}
+
+
 def _as_left(earlier: Instance, before: History, history: History, plan: Plan) -> Iterator[Machine]:
     """Each machine with the family it had when it last came free, and ready at that time, even if past."""
     old, new = _by_machine(before, plan), _by_machine(history, plan)
     for machine in history.instance.machines:
         own = new[machine.id]
         if set(own) == set(old[machine.id]):
-            machine = earlier.machine[machine.id]
+            machine = attrs.evolve(machine, **_unused(machine, earlier, before, history))
         elif own:
             last = own[-1]
             machine = attrs.evolve(machine, ready=last.end, family=_family(history.instance, last.operation))

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import irpps_deap as irpps
+from irpps_deap.replanning.events import Events
 from irpps_deap.replanning.situation import assess
 from irpps_deap.report.export import is_exported
 from tests.report.shift_shop import endless_result, shift_result
@@ -14,13 +15,11 @@ from tests.report.shift_shop import endless_result, shift_result
 def test_a_replan_takes_dates_and_names_paused_work():
     result = shift_result()
     progress = [("Core", "Strip", "Saw", datetime(2027, 1, 4, 7, 30), None)]
-    history = assess(
-        result, result.solutions[0], 4.25, progress, "Lathe:2027-01-05 08:00", None, None
-    ).history
+    history = assess(result, result.solutions[0], 4.25, progress, Events("Lathe:2027-01-05 08:00")).history
     assert (history.work[0].start, history.down) == (1.5, {"Lathe": 26})
     assert any(note.startswith("Paused") and "'Core'" in note for note in history.notes)
     with pytest.raises(irpps.InputError, match="before the shop's origin"):
-        assess(result, result.solutions[0], 4, [("Core", "Strip", "Saw", "2027-01-04 05:00")], (), None, None)
+        assess(result, result.solutions[0], 4, [("Core", "Strip", "Saw", "2027-01-04 05:00")])
 
 
 def test_flags_take_dates_and_clock_times(tmp_path, command):

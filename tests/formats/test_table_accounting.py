@@ -9,8 +9,8 @@ from irpps_deap.formats.tables.grid import Grid, Line
 from irpps_deap.formats.tables.layout import MACHINES
 from irpps_deap.formats.tables.progress import progress_records
 from irpps_deap.formats.tables.records import read_records
-from irpps_deap.replanning.events import read_updates
 from irpps_deap.replanning.progress import reported_work
+from irpps_deap.replanning.updates import read_updates
 from tests.formats.test_table_units import small_shop
 from tests.formats.test_tables import HEADER, SHOP, edited_workbook, parts_from, through
 from tests.shops import CRANKSHAFTS

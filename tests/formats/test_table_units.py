@@ -10,7 +10,9 @@ from irpps_deap.formats.tables.layout import OPERATIONS
 from irpps_deap.formats.tables.records import read_records
 from irpps_deap.formats.tables.units import Units
 from irpps_deap.formats.tables.values import read_time
-from irpps_deap.replanning.events import read_down
+from irpps_deap.model.history import History
+from irpps_deap.replanning.events import Events
+from irpps_deap.replanning.stoppages import read_stoppages
 from tests.formats.test_tables import HEADER, SHOP, edited_workbook, parts_from, through
 
 pytestmark = pytest.mark.filterwarnings("error::irpps_deap.errors.Note")
@@ -251,7 +253,8 @@ def test_a_point_in_a_semicolon_file_may_mark_thousands(tmp_path):
 
 def test_a_command_line_is_read_like_a_cell():
     assert [read_time(text, SHOP.units) for text in ("2,5", "90 min", "1:30")] == [2.5, 1.5, 1.5]
-    assert read_down(["Washer:1:30", "Welder:90 min"], SHOP, 0) == {"Washer": 1.5, "Welder": 1.5}
+    read = read_stoppages(Events(["Washer:1:30", "Welder:90 min"]), History(SHOP, 0, (), {}, (), None), 0)
+    assert {one.id: one.until for one in read} == {"Washer": 1.5, "Welder": 1.5}
     for text, units in (("2-3", SHOP.units), ("90 min", {}), ("1:30", {"time": "s"}), ("", {})):
         with pytest.raises(InputError):
             read_time(text, units)

@@ -1,4 +1,4 @@
-"""Random days with two replans, checked against a log that the test keeps for itself."""
+"""Random days with two replans and every kind of event, checked against a log that the test keeps."""
 
 from collections import Counter, defaultdict
 from itertools import combinations, product
@@ -9,8 +9,9 @@ from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
 import irpps_deap as irpps
-from irpps_deap import InputError, Interval, Part
+from irpps_deap import Calendar, InputError, Interval, Part
 from irpps_deap.model.history import person_of, step_of
+from irpps_deap.model.hours import Hours
 from irpps_deap.model.replay import check_plan
 from tests.shops import any_shops, real_shops
 
@@ -31,9 +32,13 @@ def holders(step):
 class Day:
     def __init__(self, instance, rng):
         self.whole, self.rng, self.now, self.log, self.down = instance, rng, 0.0, [], {}
+        self.shop, self.windows, self.held, self.cancelled = instance, [], {}, set()
 
     def hours(self, step):
-        return self.whole.hours(step[3], person_of(step))
+        owners = {step[3]: self.shop.machine, person_of(step): self.shop.person}
+        usual = {owners[name][name].calendar for name in owners if name} - {None}
+        closed = Calendar("stoppages", closed=[times for name, times in self.windows if name in owners])
+        return Hours([*map(self.shop.calendar.get, usual), closed])
 
     def live(self, result, plan, now):
         """Follow the plan, with times that may overrun. Returns the entries that there is news of."""
@@ -67,13 +72,68 @@ class Day:
         self.down |= stopped
         return stopped
 
+    def announce(self):
+        """Stoppages to come, holds, and taking some back. What runs has as much work left as it had."""
+        rng, now, owners = self.rng, self.now, [*self.whole.machine, *self.whole.person]
+        running = [one for one in self.log if one.end > now]
+        left = [self.hours(one.step).open_time(now, one.end) for one in running]
+        lift = [name for name in [*dict(self.windows), *self.held] if rng.random() < 0.3]
+        ended = [
+            (name, (begin, min(end, now) if name in lift else end)) for name, (begin, end) in self.windows
+        ]
+        begins = [now + rng.choice([0.5, 2, 5]) for _ in range(rng.choice([0, 1, 3]))]
+        new = [(rng.choice(owners), (begin, begin + rng.choice([1, 4]))) for begin in begins]
+        self.windows = [(name, (begin, end)) for name, (begin, end) in ended + new if begin < end]
+        self.down = {name: until for name, until in self.down.items() if name not in lift}
+        hold = {name: now + rng.choice([1, 6]) for name in self.whole.part if rng.random() < 0.15}
+        self.held = {name: until for name, until in self.held.items() if name not in lift} | hold
+        for one, time in zip(running, left):
+            one.end = self.hours(one.step).work(now, time)[1]
+        return new, {"hold": hold, "lift": lift}
+
+    def withdraw(self):
+        """Perhaps a cancelled part, and a dropped defect."""
+        begun = {entry.step[:2] for entry in self.log}
+        defects = [(p.id, f) for p in self.whole.parts for f in p.defects if (p.id, f) not in begun]
+        drop = self.rng.sample(defects, bool(defects) and self.rng.random() < 0.3)
+        for name, feature in drop:
+            part = self.whole.part[name]
+            self.change(part, defects={f: mode for f, mode in part.defects.items() if f != feature})
+        cancel = [name for name in self.whole.part if self.rng.random() < 0.12]
+        self.cancelled.update(cancel)
+        return {"cancel": cancel, "drop": drop}
+
+    def change(self, part, **fields):
+        self.whole = self.whole.replace(
+            parts={**self.whole.part, part.id: attrs.evolve(part, **fields)}.values()
+        )
+
+    def take_in(self, history):
+        """What the replan decided for the floor, each only for a cause that the test knows of."""
+        for name in self.whole.sources:
+            if name in history.cancelled and name not in self.cancelled:
+                assert self.whole.part[name].after and self.cancelled.issuperset(self.whole.part[name].after)
+                self.cancelled.add(name)
+        assert set(history.cancelled) == self.cancelled
+        for part in self.whole.parts:
+            after = history.instance.part[part.id].after
+            assert set(part.after) - self.cancelled <= set(after)
+            self.change(part, after=after, defects={} if part.id in self.cancelled else part.defects)
+        running = {step_of(work) for work in history.work if work.state == "running"}
+        for one in [one for one in self.log if one.end > self.now and one.step not in running]:
+            is_cut = self.whole.operation[one.step[2]].unbroken and dict(self.windows).keys() & one.step[3:]
+            assert is_cut or one.step[0] in self.cancelled
+            self.log.remove(one)
+        done = Counter(step_of(work) for work in history.work if work.state != "aborted")
+        assert done == Counter(entry.step for entry in self.log)
+
     def inspect(self):
         """Perhaps a new part, a new defect or another failure mode."""
         if self.rng.random() < 0.4:
             return []
         feature, name = (
             self.rng.choice(self.whole.features),
-            self.rng.choice([*self.whole.part, f"new at {self.now}"]),
+            self.rng.choice([*sorted(self.whole.part.keys() - self.cancelled), f"new at {self.now}"]),
         )
         update, old = Part(name, {feature.id: self.rng.choice(feature.modes).id}), self.whole.part.get(name)
         if self.whole.staff and not old:
@@ -83,14 +143,18 @@ class Day:
         return [update]
 
     def check(self, plan):
-        check_plan(self.whole, [*(entry.step for entry in self.log), *plan.schedule])
+        wanted = [entry.step for entry in self.log if entry.step[0] not in self.cancelled]
+        check_plan(self.whole, [*wanted, *plan.schedule])
         for side in (0, 1):
             spans = [(row, row.start[side], row.end[side]) for row in plan.schedule]
-            for row, start, _ in spans:
+            for row, start, end in spans:
                 untils = [self.down.get(name, 0) for name in (row.machine, row.staff)]
                 assert None not in untils
-                assert start >= max(self.now, *untils)
+                assert start >= max(self.now, self.held.get(row.part, 0), *untils)
                 assert self.hours(row).work(start, 0)[0] == pytest.approx(start)
+                time = self.whole.option_of(row).time[side]
+                assert self.hours(row).open_time(start, end) == pytest.approx(time, abs=1e-6)
+                assert not self.whole.operation[row.operation].unbroken or end == pytest.approx(start + time)
             for entry in self.log:
                 time = self.whole.option_of(entry.step).time[side]
                 expected = max(self.now, self.hours(entry.step).work(entry.start, time)[1])
@@ -138,16 +202,16 @@ def test_finished_work_and_the_new_plan_repair_everything_once(instance, rng, cu
         )
         news = day.live(result, plan, now)
         progress = day.rows(day.log if cumulative else news)
-        stopped, updates = day.break_down(), day.inspect()
+        (windows, waits), stopped, updates = day.announce(), day.break_down(), day.inspect()
+        events = {"down": [*stopped.items(), *windows], "update_parts": updates, **waits, **day.withdraw()}
         try:
-            result = irpps.replan(
-                result, now, pick=plan, progress=progress, down=stopped, update_parts=updates, **SEARCH
-            )
+            result = irpps.replan(result, now, pick=plan, progress=progress, **events, **SEARCH)
         except InputError as error:
             assert is_a_fair_refusal(error, day.down, updates), error
             event("refused")
             return
         irpps.verify(result)
+        day.take_in(result.history)
         for solution in result.solutions:
             day.check(solution)
         assert_no_worse_than_carrying_on(result)

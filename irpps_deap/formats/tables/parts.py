@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
-from irpps_deap.errors import Faults, at, note, shown
+from irpps_deap.errors import Faults, at, note, shown, unknown
 from irpps_deap.files import PathLike
 from irpps_deap.formats.tables.grid import Grid, Number
 from irpps_deap.formats.tables.id_lists import read_ids
@@ -24,6 +24,8 @@ from irpps_deap.model.text import counted, listed
 
 # For each part's id, the fields of a Part that the list gives.
 PartFields = dict[str, dict[str, Any]]
+_DEFECT = ("feature", "failure_mode")
+_NO_DUE_DATE = ("none", "never")
 
 
 def _copies(name: str, quantity: float) -> list[str]:
@@ -123,17 +125,39 @@ def _list_layout(grid: Grid, instance: Instance) -> Layout:
     return Layout(PARTS.name, "", PARTS.columns + own)
 
 
+def _update_layout(grid: Grid, instance: Instance) -> Layout:
+    """A list that only changes dates or priorities needs no columns for defects."""
+    layout = _list_layout(grid, instance)
+    short = layout._replace(columns=tuple(one for one in layout.columns if one.name not in _DEFECT))
+    named = {column.name for _, column in grid.best_header(layout).columns(layout)}
+    return short if named & {"due", "release", "priority"} and named.isdisjoint(_DEFECT) else layout
+
+
+def _read_changes(records: Sequence[Record], parts: PartFields, known: Mapping[str, Part]) -> None:
+    """Clear due dates. A list without defects cannot bring a new part, so there an unknown one is a slip."""
+    for record in records:
+        name, cell = record.get("part"), record.cells.get(record.positions.get("due", -1))
+        if "feature" not in record.positions and name and name not in known:
+            record.blame(
+                "part", f"{unknown('part', name, known)}; a new one needs a feature and a failure_mode"
+            )
+        if name in known and name in parts and isinstance(cell, str) and cell.casefold() in _NO_DUE_DATE:
+            if parts[name].setdefault("due", None) is not None:
+                record.blame("due", f"another row gives part {shown(name)} a due date")
+
+
 def load_part_fields(
     path: PathLike, instance: Instance, encoding: str | None, known: Mapping[str, Part], now: float = 0
 ) -> PartFields:
     """`known` are the parts that the list may change, and so may name without a defect."""
     modes = {feature.id: [mode.id for mode in feature.modes] for feature in instance.features}
     with at(path):
-        faults = Faults()
+        faults, layout = Faults(), _update_layout if known else _list_layout
         records = read_table(
-            path, PARTS, instance, encoding, faults, partial(_list_layout, instance=instance), Vantage(now)
+            path, PARTS, instance, encoding, faults, partial(layout, instance=instance), Vantage(now)
         )
         fields = part_fields(records, modes, instance.machine, known)
+        _read_changes(records, fields, known)
         faults.check()
     note_odd_parts(records, known)
     note_out_of_scale(records, PARTS, instance)

@@ -222,13 +222,17 @@ def _fill(
             yield line.number, position
 
 
+def folded(name: str) -> str:
+    """An id without its case and spacing."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
 def note_near_twins(records: Iterable[Record], column: str) -> None:
     """Where a column brings in new ids, a slip of the shift key would quietly make two of one."""
     spellings: dict[str, dict[str, Record]] = {}
     for record in records:
         if name := record.get(column):
-            folded = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-            spellings.setdefault(folded, {}).setdefault(name, record)
+            spellings.setdefault(folded(name), {}).setdefault(name, record)
     for (first, _), (second, record), *_ in (own.items() for own in spellings.values() if len(own) > 1):
         note(f"{record.place(column)}: {shown(second)} is not taken as the same as {shown(first)}")
 

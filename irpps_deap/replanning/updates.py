@@ -1,0 +1,132 @@
+"""New parts, and changes to those that are known."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date
+from os import PathLike as OsPath
+
+import attrs
+
+from irpps_deap.errors import Faults, InputError, at, require_known, shown
+from irpps_deap.formats.tables.moments import read_flag
+from irpps_deap.formats.tables.parts import PartFields, load_part_fields
+from irpps_deap.formats.tables.records import folded
+from irpps_deap.model.entities import Part, several
+from irpps_deap.model.history import Work
+from irpps_deap.model.instance import Instance
+from irpps_deap.model.text import listed
+from irpps_deap.replanning.events import Updates, has_begun
+from irpps_deap.replanning.trail import Trail
+
+_FIELDS = attrs.fields(Part)[1:]
+
+
+def _stated(name: str, fields: Mapping, instance: Instance, now: float) -> dict:
+    with at(f"update_parts: part {shown(name)}"):
+        if not isinstance(fields, Mapping):
+            raise InputError(f"expected a mapping of its fields, not {shown(fields)}")
+        if "defects" not in fields:
+            require_known("part", name, instance.part)
+        for field in fields:
+            require_known("field", field, [one.name for one in _FIELDS])
+        dated = (one for one in ("release", "due") if isinstance(fields.get(one), str | date))
+        times = {one: read_flag(fields[one], one, instance, now) for one in dated}
+        part = Part(name, **{"defects": {}, **fields, **times})
+    return {field: getattr(part, field) for field in ("defects", *fields)}
+
+
+def read_updates(
+    updates: Updates | None, instance: Instance, encoding: str | None, now: float = 0
+) -> PartFields:
+    """Of a Part, only the fields that are not at their default count as given."""
+    if isinstance(updates, str | OsPath):
+        return load_part_fields(updates, instance, encoding, known=instance.part, now=now)
+    if isinstance(updates, Mapping):
+        return {name: _stated(name, fields, instance, now) for name, fields in updates.items()}
+    return {
+        part.id: {
+            one.name: getattr(part, one.name) for one in _FIELDS if getattr(part, one.name) != one.default
+        }
+        for part in several(Part, updates or ())
+    }
+
+
+def released_now(updates: PartFields, instance: Instance, now: float) -> PartFields:
+    """A new part with a place and no release sets off from there now, and not at the day's 0."""
+    return {
+        name: {"release": now, **fields} if fields.get("at") and name not in instance.part else fields
+        for name, fields in updates.items()
+    }
+
+
+def updated(instance: Instance, updates: PartFields, keep_modes: bool = False) -> Instance:
+    """The instance with new parts and defects. With `keep_modes`, what was known keeps its old form."""
+    parts = dict(instance.part)
+    for name, fields in updates.items():
+        if old := parts.get(name):
+            fields = fields | {
+                "defects": {**old.defects, **fields["defects"], **(old.defects if keep_modes else {})}
+            }
+            if keep_modes and fields.get("release", old.release).low > old.release.low:
+                del fields["release"]
+        parts[name] = attrs.evolve(old, **fields) if old else Part(name, **fields)
+    return instance.replace(parts=parts.values()) if updates else instance
+
+
+def check_updates(updates: PartFields, before: Instance, work: Sequence[Work]) -> None:
+    """Refuse a change to a repair that has begun, and a new defect that comes too late."""
+    faults = Faults()
+    for name, fields in updates.items():
+        begun = {one.feature: one for one in work if one.part == name and one.state != "aborted"}
+        old = before.part[name].defects if name in before.part else {}
+        for feature, mode in fields["defects"].items():
+            place = f"part {shown(name)}, feature {shown(feature)}"
+            later = next(
+                (one for other, one in begun.items() if before.precedence.precedes(feature, other)), None
+            )
+            if feature in begun and old.get(feature, mode) != mode:
+                faults.add(
+                    f"{place}: its repair as {shown(old[feature])} {has_begun(begun[feature], before)}, "
+                    f"so it cannot become {shown(mode)}"
+                )
+            elif later and feature not in old and feature not in begun:
+                faults.add(
+                    f"{place}: it must be repaired before {shown(later.feature)}, which "
+                    f"{has_begun(later, before)}; enter the rework as a new part"
+                )
+    faults.check()
+
+
+def check_waits(whole: Instance, work: Sequence[Work], trail_of: Mapping[str, Trail]) -> None:
+    """Refuse a change after which a part that has begun would wait for unfinished work."""
+    faults, running = Faults(), {one.part for one in work if one.state == "running"}
+    for name, first in {one.part: one for one in reversed(work) if one.state != "aborted"}.items():
+        for source in whole.sources[name]:
+            if source in running or not trail_of[source].is_complete():
+                faults.add(
+                    f"part {shown(source)}: it must be repaired before part {shown(name)}, "
+                    f"which {has_begun(first, whole)}; enter the rework as a new part"
+                )
+    faults.check()
+
+
+def describe_updates(
+    before: Instance, after: Instance, named: Collection[str], cancelled: Collection[str]
+) -> Iterator[str]:
+    """So that a misspelt id shows as the new part that it has become. `named` are the update's parts."""
+    new = [part.id for part in after.parts if part.id not in before.part]
+    changed = [part.id for part in before.parts if after.part[part.id] != part]
+    if not new and not changed:
+        yield "The update changes nothing."
+    same = [name for name in named if before.part.get(name) == after.part[name] and name not in cancelled]
+    for title, names in (
+        ("New parts", new),
+        ("Changed parts", changed),
+        ("In the update, but as they were", same if new or changed else []),
+        ("In the update, but cancelled and so left out", [name for name in named if name in cancelled]),
+    ):
+        if names:
+            yield f"{title}: {listed(map(shown, names))}."
+    spellings = {folded(name): name for name in before.part}
+    for name in new:
+        if twin := spellings.get(folded(name)):
+            yield f"{shown(name)} is taken as a new part, though it is spelt almost as {shown(twin)} is."
