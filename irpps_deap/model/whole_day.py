@@ -193,7 +193,7 @@ def _notes(history: History) -> Iterator[str]:
     if whole.setups:
         yield "Past set-ups are inferred from the order of the work; one made in vain may be missing."
     if any(one.kind == "machine" for one in history.stoppages):
-        yield "A machine is taken to draw nothing from the time given for its stoppage until its end."
+        yield "A machine is taken to draw nothing while it is down."
 
 
 def day_totals(result: "Result", plan: Solution) -> WholeDay:

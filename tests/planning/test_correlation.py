@@ -113,6 +113,20 @@ def test_the_summary_shows_both_cases():
         apart.summary(beside=simulate(queue(None)))
 
 
+def test_the_command_shows_both_cases_unless_both_strengths_are_0(command):
+    two_parts().save("r.json")
+
+    def shown(part, day):
+        return command("simulate", "r.json", "--part-correlation", part, "--day-correlation", day)
+
+    assert f"Correlated: {Correlation()}." in command("simulate", "r.json")[1]
+    assert "0.3 within a part and 0.6 within a day" in shown(0.3, 0.6)[1]
+    assert "on time, correlated" in shown(0, 1)[1]
+    assert "chance on time" in shown(0, 0)[1] and "correlated" not in shown(0, 0)[1]
+    code, _, error = shown(1, 0.2)
+    assert code == 2 and "add up to at most 1" in error
+
+
 @pytest.mark.parametrize("strengths", [(-0.1, 0), (0.9, 0.2), (float("nan"), 0), ("high", 0)])
 def test_bad_strengths(strengths):
     with pytest.raises(InputError, match="part"):
