@@ -75,15 +75,18 @@ def test_broken_off_work_is_spent_and_a_machine_that_is_down_draws_nothing():
     # It is repaired early, and then waits from 9 to 10.
     progress = [("B", "O", "M", 6, 9), ("C", "O", "M", 10, 12)]
     later = irpps.replan(new, 13, pick="carry-on", progress=progress, **SEARCH)
-    later = attrs.evolve(later, history=attrs.evolve(later.history, stoppages=new.history.stoppages))
     assert figures(irpps.whole_day(later).together)[:5] == [4, (29, 29), (12, 12), (9, 9), (6, 6)]
 
 
 def test_a_cancelled_part_is_spent_and_not_late():
-    new = irpps.replan(three_parts(), 5, progress=PROGRESS, **SEARCH)
-    day = irpps.whole_day(attrs.evolve(new, history=attrs.evolve(new.history, cancelled=("A",))))
-    assert figures(day.done) == [1, (9, 9), (3, 3), (3, 3), (0, 0), (0, 0), (30, 30)]
-    assert "cancelled" in day.notes[0]
+    day = irpps.whole_day(irpps.replan(three_parts(), 7.5, progress=PROGRESS, cancel=["B"], **SEARCH))
+    assert figures(day.done) == [2, (20.5, 20.5), (7.5, 7.5), (6.5, 6.5), (1, 1), (3, 3), (65, 65)]
+    assert any("cancelled" in note for note in day.notes)
+
+
+def test_an_announced_stoppage_is_neither_work_nor_waiting():
+    new = irpps.replan(three_parts(), 5, progress=PROGRESS, down={"M": [(7, 9)]}, **SEARCH)
+    assert figures(irpps.whole_day(new).together)[:4] == [3, (22, 34), (10, 14), (7, 11)]
 
 
 def test_a_past_set_up_is_a_range_that_fits_before_the_reported_start():
