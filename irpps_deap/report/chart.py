@@ -11,13 +11,12 @@ from irpps_deap.model.replay import HIGH, LOW, replay_side
 from irpps_deap.model.result import Result
 from irpps_deap.model.rules import Window
 from irpps_deap.model.schedule import Row, Solution
-from irpps_deap.report.looks import part_colours
-from irpps_deap.report.timeline import closed_time
+from irpps_deap.report.chart_labels import Label
+from irpps_deap.report.looks import part_colours, short_names
+from irpps_deap.report.timeline import closed_time, first_shown
 
-# Ids and units are never formulas, whatever dollar signs they hold.
-PLAIN: dict[str, Any] = {"parse_math": False}
 # Above and below a row's middle, in rows: the lane of the shortest times, and that of the longest.
-LANES = {LOW: (-0.4, -0.06), HIGH: (0.06, 0.4)}
+LANES = {LOW: (-0.29, -0.04), HIGH: (0.04, 0.29)}
 # Entries of the legend: an artist and its label.
 Keys = list[tuple[Any, str]]
 
@@ -30,6 +29,13 @@ def pauses_between(pieces: list[Window]) -> list[Window]:
     return [(one[1], other[0]) for one, other in pairwise(pieces)]
 
 
+def span_of(result: Result, plan: Solution) -> tuple[float, float]:
+    """The first and the last time that a chart shows."""
+    now, work = (result.history.now, result.history.work) if result.history else (0.0, ())
+    last = max([now, plan.objectives["makespan"].high, *(one.end.high for one in work)])
+    return first_shown(now, last), last
+
+
 class Chart:
     """A plan on its axes, with a row for each machine or for each person."""
 
@@ -37,13 +43,11 @@ class Chart:
         self.ax, self.result, self.plan, self.instance = ax, result, plan, result.instance
         self.by_person = by == "person"
         self.rows: dict[str, int] = {name: number for number, name in enumerate(getattr(self.instance, by))}
-        self.colours = part_colours(self.instance)
+        whole = result.history.instance if result.history else self.instance
+        self.colours, self.shorts = part_colours(whole), short_names(whole)
+        self.labels: list[Label] = []  # The layers add theirs, and all are placed together.
         self.sides = {side: replay_side(self.instance, plan.schedule, side) for side in LANES}
-        history = result.history
-        self.begin = history.now if history else 0.0
-        last = max(
-            [plan.objectives["makespan"].high, *(w.end.high for w in (history.work if history else ()))]
-        )
+        self.begin, last = span_of(result, plan)
         self.length = last - self.begin if last > self.begin else 1.0
         self.left, self.right = self.begin - 0.01 * self.length, self.begin + 1.01 * self.length
         self.closed = closed_time(self.instance, max(0.0, self.left), self.right)
@@ -55,6 +59,25 @@ class Chart:
     def operations(self) -> Iterator[tuple[Row, int]]:
         """The operations that are drawn, each with its row."""
         return ((row, y) for row in self.plan.schedule if (y := self.row_of(row)) is not None)
+
+    def names(self, work: Row | Work, remark: str = "") -> list[str]:
+        """What an operation may be called, from the fullest to the shortest."""
+        full, short = f"{work.part} {work.operation}", self.shorts[work.part]
+        names = [full, f"{short} {work.operation}", work.part, short]
+        if work.staff:
+            names.insert(0, f"{full} ({work.machine if self.by_person else work.staff})")
+        return [*(f"{name}, {remark}" for name in names if remark), *names]
+
+    def label_bar(self, texts: list[str], pieces: list[Window], y: int, side: int) -> None:
+        """In the longest piece that is shown, or else on the lane's outer side."""
+        start, end = max(pieces, key=lambda piece: piece[1] - max(piece[0], self.left))
+        top, bottom = (y + edge for edge in LANES[side])
+        near, far = (top, y - 0.49) if side == LOW else (bottom, y + 0.49)
+        self.labels.append(Label(texts, start, end, (top, bottom), (near, far), near))
+
+    def label_stoppage(self, texts: list[str], start: float, end: float, y: int) -> None:
+        top = y + LANES[LOW][0]
+        self.labels.append(Label(texts, start, end, (top, y + LANES[HIGH][1]), (top, y - 0.49), top))
 
     def pieces(self, start: float, end: float, machine: str, person: str | None = None) -> list[Window]:
         """The stretches between start and end in which work goes on."""

@@ -1,20 +1,19 @@
-"""The layers of a Gantt chart that show the shop's rules and the day so far. Each returns its keys."""
+"""The layers of a Gantt chart that show the shop's rules and the calendar. Each returns its keys."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
 from irpps_deap.model.replay import HIGH
-from irpps_deap.report.chart import LANES, Chart, Keys, box, pauses_between
-from irpps_deap.report.timeline import day_marks
+from irpps_deap.report.chart import Chart, Keys, box, pauses_between
+from irpps_deap.report.timeline import clock_marks, day_marks
 
 Lanes = Mapping[int, tuple[float, float]]
 _CLOSED, _SETUP, _WAIT = "#e4e6ea", "#46505c", "#1d2733"
 _FEW_WAITS, _MOST_WAITS = 12, 1000
-_INCHES_FOR_A_DATE = 0.95
+_INCHES_FOR_A_DATE, _INCHES_FOR_A_TIME = 0.95, 0.5
 
 
 def shade_closed(chart: Chart) -> Keys:
@@ -82,32 +81,21 @@ def draw_waits(chart: Chart, lanes: Lanes) -> Keys:
     return [(Line2D([], [], color=_WAIT, linewidth=0.8, marker=">", markersize=4), "to a part that waits")]
 
 
-def draw_day_so_far(chart: Chart) -> Keys:
-    history, keys = chart.result.history, Keys()
-    if not history:
-        return []
-    boxes = [
-        box(*piece, y + top, y + bottom)
-        for work in history.work
-        if work.state == "running" and (y := chart.row_of(work)) is not None
-        for side, (top, bottom) in LANES.items()
-        for piece in chart.pieces(history.now, work.end[side], work.machine, work.staff)
-    ]
-    chart.ax.add_collection(
-        PolyCollection(boxes, facecolors="#ddd", edgecolors="#777", linewidths=0.4, label="running")
-    )
-    keys += [(Patch(facecolor="#ddd", edgecolor="#777"), "running")] if boxes else []
-    stops, word = (history.absent, "absent") if chart.by_person else (history.down, "down")
-    hatched: dict[str, Any] = {"facecolor": "none", "edgecolor": "#c66", "hatch": "////", "linewidth": 0}
-    for name, until in stops.items():
-        y, end = chart.rows[name], chart.right if until is None else until
-        chart.ax.fill(*zip(*box(history.now, end, y - 0.4, y + 0.4)), **hatched)
-    return keys + ([(Patch(**hatched), word)] if stops else [])
+def _fitting(chart: Chart, inches: float) -> int:
+    return max(1, int(0.9 * chart.ax.get_window_extent().width / chart.ax.figure.dpi / inches))
+
+
+def mark_clock(chart: Chart) -> bool:
+    """Along the bottom, clock times or, over a long span, dates. False if the shop has none."""
+    marks = clock_marks(chart.instance, chart.left, chart.right, _fitting(chart, _INCHES_FOR_A_TIME))
+    if marks:
+        chart.ax.set_xticks([time for time, _ in marks], [label for _, label in marks], fontsize=8)
+    return bool(marks)
 
 
 def mark_days(chart: Chart) -> None:
     """Along the top, each date to the right of its midnight."""
-    most = max(1, int(0.9 * chart.ax.get_window_extent().width / chart.ax.figure.dpi / _INCHES_FOR_A_DATE))
+    most = _fitting(chart, _INCHES_FOR_A_DATE)
     marks = day_marks(chart.instance, chart.begin, chart.right, most)
     if not marks:
         return
@@ -117,6 +105,5 @@ def mark_days(chart: Chart) -> None:
     top = chart.ax.secondary_xaxis("top")
     places = [max(time, chart.left) for time, _ in marks]
     top.set_xticks(places, [label for _, label in marks], ha="left", fontsize=8)
-    chart.ax.grid(axis="x", visible=False)
     for place in places:
-        chart.ax.axvline(place, color="#bbb", linewidth=0.6, zorder=0.5)
+        chart.ax.plot([place] * 2, [-0.5, len(chart.rows) - 0.5], color="#bbb", linewidth=0.6, zorder=0.5)

@@ -1,6 +1,7 @@
 """What the page and the figures share: each part's colour and short name."""
 
 import colorsys
+import re
 from itertools import takewhile
 
 from irpps_deap.model.goal import Goal
@@ -9,6 +10,7 @@ from irpps_deap.model.instance import Instance
 _GOLDEN_TURN = 0.381966
 # Light enough for black text.
 _LIGHTNESS = (0.62, 0.78, 0.7)
+_LONGEST_SHORT_NAME = 4
 
 
 def part_colours(instance: Instance) -> dict[str, str]:
@@ -23,14 +25,25 @@ def part_colours(instance: Instance) -> dict[str, str]:
     return colours
 
 
+def _initials(name: str) -> str:
+    return "".join(word if word.isdigit() else word[0] for word in re.findall(r"\d+|[^\W\d_]+", name))
+
+
 def short_names(instance: Instance) -> dict[str, str]:
-    """For narrow bars: the ids without the beginning that most share, such as 07 for CS-07."""
+    """For narrow bars: the ids without the beginning that most share (07 for CS-07), with initials for
+    those that stay long (G1s for G1 shaft). If that does not tell them apart, numbers (#7).
+    """
     ids = [part.id for part in instance.parts]
     middle = sorted(ids)[len(ids) // 4 : len(ids) - len(ids) // 4]
     letters = takewhile(lambda column: len(set(column)) == 1, zip(*middle))
     shared = "".join(column[0] for column in letters).rstrip("0123456789")
-    names = {name: name.removeprefix(shared) or name for name in ids}
-    return names if len(set(names.values())) == len(ids) else dict(zip(ids, ids))
+    for rests in ([name.removeprefix(shared).strip() or name for name in ids], ids):
+        names = [rest if len(rest) <= _LONGEST_SHORT_NAME else _initials(rest) for rest in rests]
+        # A short name must not be another part's id.
+        clear = all(name and (name == own or name not in instance.part) for name, own in zip(names, ids))
+        if clear and len(set(names)) == len(ids) and all(len(name) <= _LONGEST_SHORT_NAME + 1 for name in names):
+            return dict(zip(ids, names))
+    return {name: f"#{number}" for number, name in enumerate(ids, 1)}
 
 
 def own_axes(goal: Goal) -> tuple[str, str] | None:

@@ -1,5 +1,7 @@
 """The front and the Gantt chart, in Matplotlib."""
 
+from collections import defaultdict
+
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
@@ -7,25 +9,51 @@ from matplotlib.patches import Patch
 from irpps_deap.errors import InputError, unknown
 from irpps_deap.model.result import Result
 from irpps_deap.model.schedule import Solution
-from irpps_deap.model.text import objective_label, printable
+from irpps_deap.model.text import number_text, objective_label, printable
 from irpps_deap.planning.picking import Rule, pick, warning_for
-from irpps_deap.planning.simulation import ON_TIME, status_of
-from irpps_deap.report import chart_rules
-from irpps_deap.report.chart import PLAIN, Chart, Keys
+from irpps_deap.planning.simulation import ON_TIME
+from irpps_deap.report import chart_history, chart_rules
+from irpps_deap.report.chart import Chart, Keys, span_of
+from irpps_deap.report.chart_dues import INKS, band_height, dues_of, mark_dues
+from irpps_deap.report.chart_front import PlanNames
+from irpps_deap.report.chart_labels import GAP, PLAIN, SMALL, BarLabels, width_of
+from irpps_deap.report.front_view import named_plans, reaches
 from irpps_deap.report.chart_styles import STYLES
 from irpps_deap.report.lists import check_grouping
-from irpps_deap.report.looks import own_axes, part_colours
+from irpps_deap.report.looks import own_axes, short_names
 from irpps_deap.report.timeline import TOO_FINE
 
-_MOST_IN_A_LEGEND = 40
+_MOST_IN_A_LEGEND = 150
+# In inches.
+_ROW, _MARGINS, _WIDEST = 0.75, 1.8, 40
+# So many labels in a row may need this many points more than their bars take.
+_CROWD, _SLACK = 6, 30
 
 
-def gantt_size(result: Result, by: str = "machine") -> tuple[float, float]:
+def _width_for_labels(result: Result, plan: Solution, by: str) -> float:
+    """In inches: what the most crowded stretch of any row needs."""
+    shorts, (begin, end) = short_names((result.history or result).instance), span_of(result, plan)
+    rows, needs = defaultdict(list), [0.0]
+    for row in plan.schedule:
+        rows[row.staff if by == "person" else row.machine].append(row)
+    rows.pop(None, None)
+    for own in rows.values():
+        widths = [SMALL * width_of(shorts[row.part]) + GAP for row in own]
+        for index, (first, last) in enumerate(zip(own, own[_CROWD - 1 :])):
+            if (time := last.end.low - first.start.low) > 0:
+                needs.append((sum(widths[index : index + _CROWD]) - _SLACK) / time * (end - begin) / 72)
+    return max(needs)
+
+
+def gantt_size(result: Result, by: str = "machine", plan: Solution | None = None) -> tuple[float, float]:
     """In inches."""
-    operations = len(result.solutions[0].schedule) if result.solutions else 0
+    plan = plan or result.solutions[0]
+    operations = len(plan.schedule)
     # Closed time takes room from the bars.
     width = 15 + operations / 10 if result.instance.calendars else 7 + operations / 25
-    return min(24, max(11, width)), min(100, max(4, 1.8 + 0.55 * len(getattr(result.instance, by))))
+    width = max(11, min(24, width), min(_WIDEST, 4 + _width_for_labels(result, plan, by)))
+    height = _MARGINS + _ROW * len(getattr(result.instance, by)) + band_height(result, plan) / 72
+    return width, min(100, max(4, height))
 
 
 def _axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
@@ -41,6 +69,20 @@ def _warn(ax: Axes, warning: str | None) -> None:
         ax.set_title(printable(warning), loc="left", fontsize=9, wrap=True, **PLAIN)
 
 
+def _name_plans(
+    ax: Axes, names: dict[str, int], scores: list[tuple[float, ...]], places: list[tuple[float, float]]
+) -> None:
+    titles = defaultdict(list)
+    for title, index in names.items():
+        titles[index].append(title)
+    labels = {index: ", ".join(own) for index, own in titles.items()}
+    for index in (index for index, place in enumerate(places) if place != scores[index]):
+        ax.scatter(*places[index], s=80, marker="D", facecolors="none", edgecolors="#333", linewidths=0.8)
+        values = ", ".join(map(number_text, scores[index]))
+        labels[index] = f"{labels.get(index, f'plan {index + 1}')}\noff the scale: {values}"
+    PlanNames(ax, places, labels)
+
+
 def plot_front(
     result: Result,
     plan: Rule = None,
@@ -51,8 +93,8 @@ def plot_front(
 ) -> Axes:
     """Each plan's scores on two objectives, coloured by a third. `plan` is marked, with its intervals.
 
-    By default that is the shop's pick, if it has one. The axes are makespan and energy, unless the result has
-    own objectives.
+    The axes are makespan and energy, unless the result has own objectives. A plan that is far from
+    the others is pinned at the edge, with its scores.
     """
     goal, units = result.goal, result.instance.units
     across_first, up_first = own_axes(goal) or ("makespan", "energy")
@@ -62,38 +104,53 @@ def plot_front(
         if name not in goal.reported:
             raise InputError(unknown("objective", name, goal.reported))
     ax = _axes(ax, (7, 4.5))
-    scores = {
-        name: [one.objectives[name].score(goal.risk) for one in result.solutions] for name in goal.reported
-    }
+    plans, names = named_plans(result)
+    marked = None if plan is None else pick(result, plan)
+    if marked and (missing := [name for name in (x, y) if name not in marked.objectives]):
+        raise InputError(f"the plan to mark has no value for {missing[0]}")
+    if marked and marked not in plans:
+        plans.append(marked)
+    reach, size = reaches(result, plans), len(result.solutions)
+    scores = [tuple(one.objectives[name].score(goal.risk) for name in (x, y)) for one in plans]
+    edges = [
+        reach[name] + 0.08 * (reach[name] - min(own)) for name, own in zip((x, y), zip(*scores))
+    ]
+    places = [
+        (across if across <= reach[x] else edges[0], up if up <= reach[y] else edges[1])
+        for across, up in scores
+    ]
     third = next((name for name in reversed(goal.objectives) if name not in (x, y)), None)
-    points = ax.scatter(scores[x], scores[y], c=scores[third] if third else None, s=22)
-    if third:
+    shades = [min(one.objectives[third].score(goal.risk), reach[third]) for one in plans[:size]] if third else None
+    points = ax.scatter(*zip(*places[:size]), c=shades, s=22) if size else None
+    if third and points:
         ax.figure.colorbar(points, ax=ax).set_label(printable(objective_label(third, units)), **PLAIN)
-    if plan is not None or result.instance.pick:
-        figures = pick(result, plan).objectives
-        if missing := [name for name in (x, y) if name not in figures]:
-            raise InputError(f"the plan to mark has no value for {missing[0]}")
-        across, up = figures[x], figures[y]
-        centre = across.score(goal.risk), up.score(goal.risk)
-        ax.add_collection(
-            LineCollection(
-                [[(end, centre[1]) for end in across], [(centre[0], end) for end in up]], colors="crimson"
-            )
-        )
+    if marked:
+        index = plans.index(marked)
+        centre, across, up = places[index], marked.objectives[x], marked.objectives[y]
+        if centre == scores[index]:
+            arms = [[(end, centre[1]) for end in across], [(centre[0], end) for end in up]]
+            ax.add_collection(LineCollection(arms, colors="crimson"))
         ax.scatter(*centre, s=110, facecolors="none", edgecolors="crimson", linewidths=2)
+    if places[size:]:
+        ax.scatter(*zip(*places[size:]), c="#e8890c", s=22)
+    _name_plans(ax, names, scores, places)
     ax.set_xlabel(printable(objective_label(x, units)), **PLAIN)
     ax.set_ylabel(printable(objective_label(y, units)), **PLAIN)
     _warn(ax, None if result.feasible else result.notes[0])
     return ax
 
 
-def _part_keys(result: Result, plan: Solution) -> Keys:
-    ends, colours, keys = {row.part: row.end for row in plan.schedule}, part_colours(result.instance), Keys()
-    for part in (part for part in result.instance.parts if part.id in ends):
-        status = ON_TIME if part.due is None else status_of(ends[part.id], part.due)
-        keys.append(
-            (Patch(facecolor=colours[part.id]), part.id + ("" if status == ON_TIME else f" ({status})"))
-        )
+def _part_keys(chart: Chart) -> Keys:
+    history, keys = chart.result.history, Keys()
+    past = [work for work in (history.work if history else ()) if work.end.high > chart.left]
+    drawn = {work.part for work in (*past, *chart.plan.schedule)}
+    remarks = {due.part: due.status for due in dues_of(chart.result, chart.plan) if due.status != ON_TIME}
+    remarks |= dict.fromkeys(history.cancelled if history else (), "cancelled")
+    for part in (part for part in chart.colours if part in drawn):
+        short = "" if chart.shorts[part] == part else f"{chart.shorts[part]}: "
+        remark = f" ({remarks[part]})" if part in remarks else ""
+        patch = Patch(facecolor=chart.colours[part], edgecolor=INKS.get(remarks.get(part, "")), linewidth=1.5)
+        keys.append((patch, short + part + remark))
     return keys if len(keys) <= _MOST_IN_A_LEGEND else []
 
 
@@ -112,21 +169,30 @@ def plot_gantt(
         raise InputError(unknown("style", style, STYLES))
     check_grouping(result.instance, by, ("machine", "person"))
     chosen, (draw, reading, lanes) = pick(result, plan), STYLES[style]
-    ax = _axes(ax, gantt_size(result, by))
+    ax = _axes(ax, gantt_size(result, by, chosen))
     chart = Chart(ax, result, chosen, by)
-    ax.set(xlim=(chart.left, chart.right), ylim=(max(1, len(chart.rows)) - 0.5, -0.5), axisbelow=True)
+    rows, band = max(1, len(chart.rows)), band_height(result, chosen) / 72
+    inches = ax.get_window_extent().height / ax.figure.dpi
+    top = -0.5 - rows * band / max(0.5, min(inches, ax.figure.bbox.height / ax.figure.dpi - _MARGINS) - band)
+    ax.set(xlim=(chart.left, chart.right), ylim=(rows - 0.5, top), axisbelow=True)
     keys = [
-        *_part_keys(result, chosen),
+        *_part_keys(chart),
         *draw(chart),
         *chart_rules.shade_closed(chart),
         *chart_rules.draw_setups(chart, lanes),
         *chart_rules.draw_pauses(chart, lanes),
         *chart_rules.draw_waits(chart, lanes),
-        *chart_rules.draw_day_so_far(chart),
+        *chart_history.draw_past_work(chart),
+        *chart_history.draw_stoppages(chart),
+        *chart_history.mark_now(chart),
+        *mark_dues(chart),
     ]
+    BarLabels(ax, chart.labels)
     ax.set_yticks(range(len(chart.rows)), list(map(printable, chart.rows)), **PLAIN)
     reading += f"; {TOO_FINE}" if chart.closed is None else ""
-    ax.set_xlabel(printable(f"{objective_label('time', result.instance.units)}; {reading}"), **PLAIN)
+    if not chart_rules.mark_clock(chart):
+        reading = f"{objective_label('time', result.instance.units)}; {reading}"
+    ax.set_xlabel(printable(reading), **PLAIN)
     ax.grid(axis="x", color="#eee")
     chart_rules.mark_days(chart)
     _warn(ax, warning_for(result, chosen))

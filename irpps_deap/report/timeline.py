@@ -1,14 +1,36 @@
-"""What lies along a chart's time axis besides work: closed time and days. Both are bounded for any span."""
+"""What lies along a chart's time axis besides work: closed time, days and clock times. All are bounded for any span."""
 
 from datetime import datetime, time, timedelta
 from itertools import chain, count, islice
 
+from irpps_deap.model.history import Stoppage
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.rules import Window
-from irpps_deap.model.unit_names import size
+from irpps_deap.model.unit_names import size, unit_in
+from irpps_deap.model.wall_clock import date_of, moment_text
 
 TOO_FINE = "closed time is too fine to draw, so bars include their pauses"
 _MOST_IN_A_ROW, _MOST_IN_A_CHART = 2000, 200_000
+# In minutes. Each divides a day.
+CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
+
+
+def first_shown(now: float, last: float) -> float:
+    """The past gets at most half of a chart, unless nothing else is left."""
+    return max(0.0, now - (last - now)) if last > now else 0.0
+
+
+def stoppage_texts(stop: Stoppage, instance: Instance) -> list[str]:
+    """From the fullest to the shortest."""
+    word = "absent" if stop.kind == "person" else "down"
+    end = "for good" if stop.until is None else f"until {moment_text(stop.until, instance)}"
+    return [f"{word} from {moment_text(stop.begin, instance)} {end}", f"{word} {end}", word]
+
+
+def unit_seconds(instance: Instance) -> float | None:
+    """None for a shop without dates."""
+    unit = size(unit_in(instance.units.get("time", "")), "time")
+    return float(unit) if instance.origin and unit else None
 
 
 def closed_time(instance: Instance, begin: float, end: float) -> dict[str, list[Window]] | None:
@@ -24,10 +46,9 @@ def closed_time(instance: Instance, begin: float, end: float) -> dict[str, list[
 
 def day_marks(instance: Instance, begin: float, end: float, most: int) -> list[tuple[float, str]]:
     """Midnights with their weekday and date, from the last one by `begin`. Long spans skip days evenly."""
-    origin, unit = instance.origin, size(instance.units.get("time", ""), "time")
-    if not origin or not unit:
+    origin, seconds = instance.origin, unit_seconds(instance)
+    if not origin or not seconds:
         return []
-    seconds = float(unit)
     try:
         first, last = (origin + timedelta(seconds=seconds * edge) for edge in (begin, end))
     except OverflowError:  # Past the year 9999.
@@ -40,3 +61,21 @@ def day_marks(instance: Instance, begin: float, end: float, most: int) -> list[t
     return [
         ((day - origin).total_seconds() / seconds, f"{day:%a} {day.day} {day:%b{year}}") for day in marked
     ]
+
+
+def clock_marks(instance: Instance, begin: float, end: float, most: int) -> list[tuple[float, str]]:
+    """About `most` round clock times at most. If noon and midnight would be too many, dates."""
+    first, seconds = date_of(begin, instance), unit_seconds(instance)
+    if not first or not seconds or not date_of(end, instance):
+        return []
+    minutes = (end - begin) * seconds / 60
+    step = next((step for step in CLOCK_STEPS if minutes <= step * most), None)
+    if not step:
+        return [mark for mark in day_marks(instance, begin, end, max(1, most // 2)) if mark[0] >= begin]
+    midnight = datetime.combine(first.date(), time())
+    zero, passed = (midnight - (instance.origin or first)).total_seconds(), first.hour * 60 + first.minute
+    marks = (
+        ((zero + 60 * minute) / seconds, f"{minute // 60 % 24:02}:{minute % 60:02}")
+        for minute in range(passed - passed % step, passed + int(minutes) + 2, step)
+    )
+    return [mark for mark in marks if begin <= mark[0] <= end]
