@@ -42,7 +42,10 @@ def draw_past_work(chart: Chart) -> Keys:
 def draw_stoppages(chart: Chart) -> Keys:
     history, boxes = chart.result.history, []
     for stop in history.stoppages if history else ():
-        begin, end = max(stop.begin, chart.left), chart.right if stop.until is None else min(stop.until, chart.right)
+        begin, end = (
+            max(stop.begin, chart.left),
+            chart.right if stop.until is None else min(stop.until, chart.right),
+        )
         if (stop.kind == "person") == chart.by_person and stop.id in chart.rows and begin < end:
             y = chart.rows[stop.id]
             boxes.append(box(begin, end, y - 0.32, y + 0.32))
@@ -56,7 +59,9 @@ def draw_stoppages(chart: Chart) -> Keys:
 def mark_now(chart: Chart) -> Keys:
     if not (history := chart.result.history):
         return []
-    line = chart.ax.plot([history.now] * 2, [-0.5, len(chart.rows) - 0.5], color=_NOW, linewidth=1.3, zorder=0.95)[0]
+    line = chart.ax.plot(
+        [history.now] * 2, [-0.5, len(chart.rows) - 0.5], color=_NOW, linewidth=1.3, zorder=0.95
+    )[0]
     # Under the tick labels, where nothing else stands.
     chart.ax.annotate(
         f"now: {moment_text(history.now, chart.instance)}",

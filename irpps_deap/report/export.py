@@ -51,7 +51,10 @@ def _chart(simulation: Simulation, style: str, by: str, suffix: str) -> bytes:
     from irpps_deap.report.chart_labels import PLAIN
     from irpps_deap.report.plots import gantt_size, plot_gantt
 
-    figure, image = Figure(gantt_size(simulation.result, by, simulation.plan), layout="constrained"), io.BytesIO()
+    figure, image = (
+        Figure(gantt_size(simulation.result, by, simulation.plan), layout="constrained"),
+        io.BytesIO(),
+    )
     ax = plot_gantt(simulation.result, simulation.plan, style=style, ax=figure.subplots(), by=by)
     ax.set_title(printable("\n".join(heading(simulation))), loc="left", fontsize=10, **PLAIN)
     # SVG keeps its text as text, so a browser finds the fonts that Matplotlib lacks.

@@ -41,7 +41,11 @@ def short_names(instance: Instance) -> dict[str, str]:
         names = [rest if len(rest) <= _LONGEST_SHORT_NAME else _initials(rest) for rest in rests]
         # A short name must not be another part's id.
         clear = all(name and (name == own or name not in instance.part) for name, own in zip(names, ids))
-        if clear and len(set(names)) == len(ids) and all(len(name) <= _LONGEST_SHORT_NAME + 1 for name in names):
+        if (
+            clear
+            and len(set(names)) == len(ids)
+            and all(len(name) <= _LONGEST_SHORT_NAME + 1 for name in names)
+        ):
             return dict(zip(ids, names))
     return {name: f"#{number}" for number, name in enumerate(ids, 1)}
 

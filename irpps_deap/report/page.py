@@ -12,7 +12,9 @@ from irpps_deap.runtime.process_state import no_garbage_collection
 
 _SCRIPTS = (
     "draw.js",
+    "clock.js",
     "front.js",
+    "dues.js",
     "backdrop.js",
     "bars.js",
     "gantt.js",

@@ -15,9 +15,18 @@ from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import objective_label
 from irpps_deap.planning.picking import warning_for
 from irpps_deap.planning.simulation import DRAWS, Simulation, chance_text, simulate
+from irpps_deap.report.front_view import named_plans, reaches
 from irpps_deap.report.lists import WARNING, duration_cell, list_columns, rounded, whole_day
 from irpps_deap.report.looks import own_axes, part_colours, short_names
-from irpps_deap.report.timeline import TOO_FINE, closed_time, day_marks
+from irpps_deap.report.timeline import (
+    CLOCK_STEPS,
+    TOO_FINE,
+    closed_time,
+    day_marks,
+    first_shown,
+    stoppage_texts,
+    unit_seconds,
+)
 
 _BINS, _MOST_DAYS = 24, 400
 _IDS = ("part", "feature", "operation", "machine")
@@ -119,8 +128,17 @@ def _history(result: Result, numbers: Numbers) -> dict[str, Any] | None:
         return None
     return {
         "now": result.history.now,
-        "down": [[numbers["machine"][name], until] for name, until in result.history.down.items()],
-        "absent": [[numbers["person"][name], until] for name, until in result.history.absent.items()],
+        "stoppages": [
+            [
+                stop.kind,
+                numbers[stop.kind][stop.id],
+                stop.begin,
+                stop.until,
+                stoppage_texts(stop, result.instance),
+            ]
+            for stop in result.history.stoppages
+            if stop.id in numbers[stop.kind]
+        ],
         "work": [
             [
                 numbers["part"][one.part],
@@ -143,7 +161,7 @@ def _timeline(result: Result, plans: Iterable[Solution]) -> dict[str, Any]:
     now, last = (history.now, [work.end.high for work in history.work]) if history else (0.0, [])
     end = max(now, *ends, *last)
     # As far back as any plan's chart may show the past.
-    begin = max(0.0, now - (end - now) / 3) if min(ends) > now else 0.0
+    begin = first_shown(now, end) if min(ends) > now else 0.0
     closed = closed_time(instance, begin, end)
     numbers = {name: number for number, name in enumerate(closed or ())}
     return {
@@ -152,21 +170,23 @@ def _timeline(result: Result, plans: Iterable[Solution]) -> dict[str, Any]:
             "machine": [numbers.get(machine.calendar or "") for machine in instance.machines],
             "person": [numbers.get(person.calendar or "") for person in instance.staff],
         },
+        "clock": {"origin": instance.origin.isoformat(), "seconds": seconds, "steps": CLOCK_STEPS}
+        if instance.origin and (seconds := unit_seconds(instance))
+        else None,
         "tooFine": TOO_FINE if closed is None else None,
         "days": [[rounded(time), label] for time, label in day_marks(instance, begin, end, _MOST_DAYS)],
     }
 
 
 def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
-    instance, colours, shorts = result.instance, part_colours(result.instance), short_names(result.instance)
-    whole, begun = whole_day(result)
+    instance, (whole, begun) = result.instance, whole_day(result)
+    colours, shorts = part_colours(whole), short_names(whole)
     numbers: Numbers = {"setup": {}}
     for kind in (*_IDS, "person"):
         numbers[kind] = {name: number for number, name in enumerate(getattr(instance, kind))}
-    plans = {f"plan {number}": plan for number, plan in enumerate(result.solutions, 1)}
-    highlights = result.highlights()
-    if result.history and result.history.carry_on:
-        highlights[CARRY_ON], plans[CARRY_ON] = len(plans), result.history.carry_on
+    every, highlights = named_plans(result)
+    names = [f"plan {number}" for number in range(1, len(result.solutions) + 1)]
+    plans = dict(zip([*names, CARRY_ON], every))
     if not any(plan is chosen for plan in plans.values()):
         plans["your plan"] = chosen
     entries = _plans(result, plans, numbers)
@@ -189,6 +209,7 @@ def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
                 "modes": {
                     numbers["feature"][feature]: mode for feature, mode in whole.part[part.id].defects.items()
                 },
+                "cancelled": bool(result.history and part.id in result.history.cancelled),
                 "begun": begun[part.id],
                 "after": whole.part[part.id].after,
                 "sources": [numbers["part"][source] for source in whole.sources[part.id]],
@@ -202,6 +223,7 @@ def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
         "setups": [[setup.to, duration_cell(setup.time)] for setup in numbers["setup"]],
         **_timeline(result, plans.values()),
         "plans": entries,
+        "reaches": reaches(result, plans.values()),
         "frontSize": len(result.solutions),
         "chosen": next(index for index, plan in enumerate(plans.values()) if plan is chosen),
         "highlights": list(highlights.items()),

@@ -17,8 +17,8 @@ from irpps_deap.report.chart import Chart, Keys, span_of
 from irpps_deap.report.chart_dues import INKS, band_height, dues_of, mark_dues
 from irpps_deap.report.chart_front import PlanNames
 from irpps_deap.report.chart_labels import GAP, PLAIN, SMALL, BarLabels, width_of
-from irpps_deap.report.front_view import named_plans, reaches
 from irpps_deap.report.chart_styles import STYLES
+from irpps_deap.report.front_view import named_plans, reaches
 from irpps_deap.report.lists import check_grouping
 from irpps_deap.report.looks import own_axes, short_names
 from irpps_deap.report.timeline import TOO_FINE
@@ -112,15 +112,15 @@ def plot_front(
         plans.append(marked)
     reach, size = reaches(result, plans), len(result.solutions)
     scores = [tuple(one.objectives[name].score(goal.risk) for name in (x, y)) for one in plans]
-    edges = [
-        reach[name] + 0.08 * (reach[name] - min(own)) for name, own in zip((x, y), zip(*scores))
-    ]
+    edges = [reach[name] + 0.08 * (reach[name] - min(own)) for name, own in zip((x, y), zip(*scores))]
     places = [
         (across if across <= reach[x] else edges[0], up if up <= reach[y] else edges[1])
         for across, up in scores
     ]
     third = next((name for name in reversed(goal.objectives) if name not in (x, y)), None)
-    shades = [min(one.objectives[third].score(goal.risk), reach[third]) for one in plans[:size]] if third else None
+    shades = (
+        [min(one.objectives[third].score(goal.risk), reach[third]) for one in plans[:size]] if third else None
+    )
     points = ax.scatter(*zip(*places[:size]), c=shades, s=22) if size else None
     if third and points:
         ax.figure.colorbar(points, ax=ax).set_label(printable(objective_label(third, units)), **PLAIN)

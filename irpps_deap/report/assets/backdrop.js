@@ -1,12 +1,13 @@
 // What lies behind the Gantt chart's bars: names, axes, days, closed time and stops.
 
-const DATE_WIDTH = 70;
+const [DATE_WIDTH, MARK_LINE] = [70, 14];
 
 function rowNames(geometry) {
   const names = geometry.names.map((name) => (name.length > 24 ? `${name.slice(0, 23)}…` : name));
   const width = 7 * greatest(names.map((name) => name.length), 4) + 62;
   return svg("svg", { width, height: geometry.height },
-    svg("text", { x: 0, y: 14, class: "faint" }, data.labels.time),
+    data.days.length ? null : svg("text", { x: 0, y: 14, class: "faint" }, data.labels.time),
+    geometry.top > AXIS ? svg("text", { x: 0, y: geometry.top - 4, class: "faint" }, "due") : null,
     names.map((name, row) => [
       svg("text", { x: 0, y: geometry.rowTop(row) + geometry.rowHeight / 2 + 4 }, name),
       geometry.sides.map((side) => svg("text",
@@ -25,7 +26,7 @@ function closedShade({ by, names, x, rowTop, rowHeight }) {
 }
 
 // Each date stands to the right of its midnight. Where they would collide, only some are named.
-function dayMarks({ x, width, height }) {
+function dayMarks({ x, width, bottom }) {
   const apart = data.days.length > 1 ? x(data.days[1][0]) - x(data.days[0][0]) : Infinity;
   const room = Math.max(DATE_WIDTH, 6.4 * data.days[0][1].length);
   const stride = [1, 2].find((days) => days * apart >= room) ?? 7 * Math.ceil(room / apart / 7);
@@ -34,20 +35,36 @@ function dayMarks({ x, width, height }) {
     const left = Math.max(at, 0);
     const fits = at >= 0 ? at + room <= width : at + apart >= room && at + apart > 0;
     return at > width || (!named && apart < 12) ? null : [
-      svg("line", { x1: at, x2: at, y1: named ? 4 : AXIS, y2: height - AXIS, class: named ? "midnight" : "grid" }),
+      svg("line", { x1: at, x2: at, y1: named ? 4 : AXIS, y2: bottom, class: named ? "midnight" : "grid" }),
       named && fits ? svg("text", { x: left + 4, y: 14, class: "day" }, label) : null,
     ];
   });
 }
 
 function timeAxes(geometry) {
-  const { x, height } = geometry;
+  const { x, first, last, width, top, bottom } = geometry;
   const dated = data.days.length > 0;
-  const ticks = x.ticks.map((tick) => [
-    svg("line", { x1: x(tick), x2: x(tick), y1: dated ? height - AXIS : AXIS, y2: height - AXIS + (dated ? 4 : 0), class: dated ? "midnight" : "grid" }),
-    (dated ? [height - 7] : [14, height - 7]).map((y) => svg("text", { x: x(tick), y, "text-anchor": "middle", class: "faint" }, tick)),
-  ]);
+  const ticks = (dated ? clockTicks(first, last, width / 55) : x.ticks.map((tick) => [tick, tick])).map(([time, label]) => {
+    const half = 3 * String(label).length;
+    const middle = Math.max(half, Math.min(x(time), width - half));
+    return [
+      svg("line", { x1: x(time), x2: x(time), y1: top, y2: bottom + 3, class: "grid" }),
+      (dated ? [bottom + 15] : [14, bottom + 15]).map((y) => svg("text", { x: middle, y, "text-anchor": "middle", class: "faint tick" }, label)),
+    ];
+  });
   return [ticks, dated ? dayMarks(geometry) : null];
+}
+
+function stoppages({ by, x, width, rowTop, rowHeight }) {
+  return (data.history?.stoppages ?? []).filter(([kind]) => kind === by).map(([, row, begin, until, texts]) => {
+    const [left, right, y] = [Math.max(0, x(begin)), Math.min(width, until === null ? width : x(until)), rowTop(row)];
+    const label = texts.find((text) => 5.8 * text.length + 6 < right - left);
+    const small = { x: (left + right) / 2, y: y + 5.5, class: "stopped small", "text-anchor": "middle" };
+    return right <= left ? null : [
+      svg("rect", { x: left, y: y + 2, width: right - left, height: rowHeight - 4, class: "down", ...tip(() => [texts[0]]) }),
+      svg("text", label ? { x: left + 4, y: y + rowHeight / 2 + 4, class: "stopped" } : small, label ?? texts.at(-1)),
+    ];
+  });
 }
 
 function backdrop(plan, geometry) {
@@ -60,21 +77,14 @@ function backdrop(plan, geometry) {
     const y = laneTop(machine, side) + LANE / 2;
     return svg("line", { x1: x(start), x2: x(end), y1: y, y2: y, class: "off" });
   })));
-  const [stopped, word] = by === "person" ? [data.history?.absent, "absent"] : [data.history?.down, "down"];
-  const stops = (stopped ?? []).map(([row, until]) => {
-    const [left, y] = [x(data.history.now), rowTop(row)];
-    return [
-      svg("rect", { x: left, y: y + 2, width: (until === null ? width : x(until)) - left, height: rowHeight - 4, class: "down" }),
-      svg("text", { x: left + 5, y: y + rowHeight / 2 + 4, class: "faint" }, word),
-    ];
-  });
-  return [closedShade(geometry), stripes, timeAxes(geometry), offs, stops];
+  return [closedShade(geometry), stripes, timeAxes(geometry), offs, stoppages(geometry)];
 }
 
-function timeMark(time, text, { x, height, width }) {
-  const [at, anchor] = x(time) > width - 70 ? [Math.min(x(time), width) - 3, "end"] : [x(time) + 3, "start"];
-  return [
-    svg("line", { x1: x(time), x2: x(time), y1: AXIS - 4, y2: height - AXIS, class: "mark" }),
-    svg("text", { x: at, y: AXIS + 6, "text-anchor": anchor, class: "halo" }, `${text} ${number(time)}`),
-  ];
+// A line across all rows, named in the given line of text under the axis.
+function timeMark(time, kind, line, { x, top, bottom, width }) {
+  const text = `${kind} ${moment(time)}`;
+  const half = 3.4 * text.length;
+  return svg("g", { class: `mark mark-${kind}` },
+    svg("line", { x1: x(time), x2: x(time), y1: top, y2: bottom + 4 }),
+    svg("text", { x: Math.max(half, Math.min(x(time), width - half)), y: bottom + 15 + MARK_LINE * line }, text));
 }

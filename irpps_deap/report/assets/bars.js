@@ -13,9 +13,11 @@ function operationLines(one) {
     `${part.id}: ${one.operation}`,
     one.state ? PAST_STATES[one.state] : `${one.feature}, ${one.mode}`,
     placeText(one),
+    part.cancelled ? "the part is cancelled" : null,
     one.setup ? setupText(one.setup) : null,
-    `starts ${range(one.start)}`,
-    `ends ${range(one.end)}`,
+    `${one.state ? "started" : "starts"} ${moments(one.start)}`,
+    `${one.state && one.state !== "running" ? "ended" : "ends"} ${moments(one.end)}`,
+    part.due === null ? null : `the part is due ${moment(part.due)}`,
     one.rest ? `then rests ${one.rest}` : null,
     part.after.length ? `the part waits for ${part.after.join(", ")}` : null,
   ].filter(Boolean);
@@ -48,14 +50,17 @@ function workShapes(one, side, { by, x, laneTop }) {
   const shown = spans(pieces, x);
   if (!shown.length) return null;
   const [left, width] = shown.reduce((a, b) => (b[1] > a[1] ? b : a));
-  const labels = [`${part.id} ${one.operation}`, part.id, part.short];
+  const labels = [`${part.id} ${one.operation}`, `${part.short} ${one.operation}`, part.id, part.short];
   if (one.person !== NOBODY) labels.unshift(`${labels[0]} (${by === "person" ? data.machines[one.machine] : data.people[one.person]})`);
+  if (one.state && one.state !== "done") labels.unshift(...labels.map((text) => `${text}, ${PAST_STATES[one.state]}`));
   const label = labels.find((text) => 6.4 * text.length + (text === part.short ? 0 : 10) < width);
+  const transform = `translate(${left + width / 2 + 2.8} ${y + LANE / 2}) rotate(-90)`;
+  const turned = width >= 7 && part.short.length <= 3 ? svg("text", { transform, class: "small" }, part.short) : null;
   const pause = { x1: x(pieces[0][1]), x2: x(pieces.at(-1)[0]), y1: y + LANE / 2, y2: y + LANE / 2 };
   return [
     pieces.length > 1 ? svg("line", { ...pause, stroke: part.colour, class: "pause" }) : null,
     shown.map(([from, length]) => svg("rect", { x: from, y, width: length, height: LANE, rx: 2, fill: part.colour })),
-    label ? svg("text", { x: left + width / 2, y: y + 12.5 }, label) : null,
+    label ? svg("text", { x: left + width / 2, y: y + 12.5 }, label) : turned,
   ];
 }
 
@@ -68,7 +73,7 @@ function setupShapes({ setup, machine }, side, { by, x, laneTop }) {
 
 function bars(one, geometry, follow) {
   const shapes = geometry.sides.map((side) => [workShapes(one, side, geometry), setupShapes(one, side, geometry)]);
-  const kind = one.state === "running" || !one.state ? "" : `past ${one.state}`;
+  const kind = one.state === "running" || !one.state ? one.state ?? "" : `past ${one.state}`;
   const attributes = { class: `operation ${kind}`, "data-part": one.part, onclick: () => follow(one.part) };
   return svg("g", { ...attributes, ...tip(() => operationLines(one)) }, shapes);
 }

@@ -19,7 +19,8 @@ function drawFigures(index, choose) {
   const statuses = [...outlooksOf(plan).values()].map((outlook) => outlook.status);
   const tally = ["on time", "at risk", "late"].map((status) =>
     [badge(status, `${statuses.filter((own) => own === status).length} ${status}`), " "]);
-  put("plan-facts", statuses.length ? ["Parts: ", tally] : null, plan.changes ? changesText(plan.changes) : null);
+  put("plan-facts", statuses.length ? ["Parts: ", tally] : null, plan.changes ? changesText(plan.changes) : null,
+    data.clock && plan.rows.length ? html("div", {}, `All work ends ${moments(plan.objectives.makespan)}.`) : null);
 
   put("spread", table(["", "interval", "mean", "median", "90th percentile", "spread"],
     Object.entries(plan.spread).map(([name, spread]) => [
@@ -58,7 +59,7 @@ const loadPieces = ({ load, setupTime }) =>
   (setupTime ? [[load - setupTime, LOAD_COLOUR], [setupTime, ENERGY_KINDS["set-up"]]] : [[load, LOAD_COLOUR]]);
 
 // Over weeks of shifts, the periods would fill the table; the chart has them.
-const offText = (off) => (data.closed.length && off.length > 4 ? `${off.length} times` : off.map(range).join(", "));
+const offText = (off) => (data.closed.length && off.length > 4 ? `${off.length} times` : off.map(moments).join(", "));
 
 function drawMachines(plan) {
   const kinds = Object.keys(ENERGY_KINDS).filter((kind) => kind in (plan.machines[0][0] ?? {}));
@@ -108,16 +109,16 @@ function drawParts(plan) {
     const steps = route.map((one) => html("span",
       { class: "step", style: `border-color:${part.colour}`, ...tip(() => operationLines(one)) },
       html("b", {}, one.operation), ` ${placeText(one)}`,
-      html("small", {}, `${one.feature}; starts ${range(one.start)}${one.rest ? `; then rests ${one.rest}` : ""}`)));
+      html("small", {}, `${one.feature}; starts ${moments(one.start)}${one.rest ? `; then rests ${one.rest}` : ""}`)));
     const waits = part.after.length ? html("div", {}, html("small", {}, `waits for ${part.after.join(", ")}`)) : null;
     const end = route.at(-1)?.end ?? outlook?.end;
     const priority = part.priority === 1 ? "" : ` (priority ${number(part.priority)})`;
-    const dues = outlook ? [number(part.due) + priority, badge(outlook.status), outlook.chanceText] : ["", "", ""];
+    const dues = outlook ? [moment(part.due) + priority, badge(outlook.status), outlook.chanceText] : ["", "", ""];
     return [
       html("span", { class: "chip", style: `background:${part.colour}` }, part.id),
-      end ? range(end) : "",
+      end ? moments(end) : "",
       ...(outlooks.size ? dues : []),
-      [waits, steps.length ? steps : html("small", {}, "nothing to plan")],
+      [waits, steps.length ? steps : html("small", {}, part.cancelled ? "cancelled" : "nothing to plan")],
     ];
   });
   put("parts", table(["", "ends", ...(outlooks.size ? ["due", "outlook", "chance on time"] : []), "route"], rows));

@@ -38,6 +38,13 @@ function range([low, high]) {
   return number(low) === number(high) ? number(low) : `${number(low)} to ${number(high)}`;
 }
 
+const pen = document.createElement("canvas").getContext("2d");
+
+function textWidth(text, pixels) {
+  pen.font = `${pixels}px ${getComputedStyle(document.body).fontFamily}`;
+  return pen.measureText(text).width;
+}
+
 // A plan from outside the front may lack an own objective.
 const figure = (plan, name) => (plan.objectives[name] ? range(plan.objectives[name]) : "not known");
 

@@ -6,26 +6,33 @@ const FEW_OPERATIONS = 25;
 // Up to this many arrows are all drawn; of more, only those of the part that is followed.
 const FEW_WAITS = 12;
 
-function ganttGeometry(plan, sides, width) {
+function ganttGeometry(plan, sides, width, marks) {
   const work = data.history?.work ?? [];
   const now = data.history?.now ?? 0;
   const ends = [...plan.rows.map((row) => row[6 + sides.at(-1)]), ...work.map((one) => one[4][sides.at(-1)])];
   const last = greatest(ends, now);
-  // The past gets at most a quarter of the width, unless nothing else is left.
-  const first = last > now ? Math.max(0, now - (last - now) / 3) : 0;
+  // The past gets at most half of the width, unless nothing else is left.
+  const first = last > now ? Math.max(0, now - (last - now)) : 0;
   const rowHeight = sides.length * (LANE + LANE_GAP) - LANE_GAP + ROW_GAP;
   const by = byId("rows").value;
   const names = by === "person" ? data.people : data.machines;
+  const top = AXIS + dueBandHeight(duesOf(plan));
+  const bottom = top + names.length * rowHeight;
+  const end = last > first ? last : first + 1;
   return {
+    first,
+    last: end,
+    top,
+    bottom,
     by,
     names,
     sides,
     width,
     rowHeight,
-    height: AXIS + names.length * rowHeight + AXIS,
-    x: scale(first, last > first ? last : first + 1, 8, width - 14, width / 70),
-    rowTop: (row) => AXIS + row * rowHeight,
-    laneTop: (row, side) => AXIS + row * rowHeight + ROW_GAP / 2 + sides.indexOf(side) * (LANE + LANE_GAP),
+    height: bottom + AXIS + MARK_LINE * marks.length,
+    x: scale(first, end, 8, width - 14, width / 70),
+    rowTop: (row) => top + row * rowHeight,
+    laneTop: (row, side) => top + row * rowHeight + ROW_GAP / 2 + sides.indexOf(side) * (LANE + LANE_GAP),
   };
 }
 
@@ -35,6 +42,7 @@ function ganttKeys({ by }, allWaits) {
   return [
     data.closed.length ? [key("closed", "closed"), key("pause", "paused")] : null,
     data.setups.length && by === "machine" ? key("setup", "set-up") : null,
+    Object.entries(PAST_STATES).map(([state, text]) => (data.history?.work.some((one) => one[5] === state) ? key(state, text) : null)),
     waits ? html("span", { class: "key" }, `→ to a part that waits${allWaits ? "" : " (click a part to see its own)"}`) : null,
     data.tooFine ? html("span", { class: "key" }, data.tooFine) : null,
   ];
@@ -42,10 +50,12 @@ function ganttKeys({ by }, allWaits) {
 
 function drawGantt(plan, followed, follow, fixedWidth) {
   const sides = byId("lanes").value.split(",").map(Number);
-  const names = rowNames(ganttGeometry(plan, sides, 100));
+  const due = data.parts[followed]?.due ?? null;
+  const marks = [[data.history?.now ?? null, "now"], [due, "due"]].filter(([time]) => time !== null);
+  const names = rowNames(ganttGeometry(plan, sides, 100, marks));
   put("gantt-names", names);
   const room = (fixedWidth ?? byId("chart").clientWidth) - Number(names.getAttribute("width")) - 1;
-  const geometry = ganttGeometry(plan, sides, Math.max(300, room) * (fixedWidth ? 1 : 2 ** byId("zoom").value));
+  const geometry = ganttGeometry(plan, sides, Math.max(300, room) * (fixedWidth ? 1 : 2 ** byId("zoom").value), marks);
   const operations = operationsOf(plan);
   const past = (data.history?.work ?? []).map(([part, operation, machine, start, end, state, person]) =>
     ({ part, operation, machine, person, start: [start, start], end, state }));
@@ -57,14 +67,13 @@ function drawGantt(plan, followed, follow, fixedWidth) {
   const waits = waitsOf([...past, ...operations]).filter((pair) => pair.every(hasRow));
   const arrows = waits.filter((pair) =>
     (followed === null ? waits.length <= FEW_WAITS : pair.every((one) => relatives.has(one.part))));
-  const due = data.parts[followed]?.due ?? null;
   const chart = svg("svg", { width: geometry.width, height: geometry.height, class: followed === null ? "" : "following" },
     backdrop(plan, geometry),
+    dueMarks(duesOf(plan), geometry, follow),
     linked.map((one) => link(one, geometry)),
     [...past, ...operations].filter(hasRow).map((one) => bars(one, geometry, follow)),
     arrows.map((pair) => arrow(pair, geometry)),
-    data.history ? timeMark(data.history.now, "now", geometry) : null,
-    due === null ? null : timeMark(due, "due", geometry));
+    marks.map(([time, kind], line) => timeMark(time, kind, line + 1, geometry)));
   for (const group of chart.querySelectorAll(".operation")) {
     const part = Number(group.dataset.part);
     if (relatives.has(part)) group.classList.add(part === followed ? "followed" : "related");
@@ -76,6 +85,7 @@ function drawGantt(plan, followed, follow, fixedWidth) {
 
   const present = new Set([...past, ...operations].map((one) => one.part));
   put("legend", data.parts.map((part, index) => (present.has(index) ? html("button",
-    { class: "chip", style: `background:${part.colour}`, "aria-pressed": index === followed, onclick: () => follow(index) },
+    { class: "chip", style: `background:${part.colour}`, "aria-pressed": index === followed,
+      ...(part.id.endsWith(part.short) ? {} : { "data-short": part.short }), onclick: () => follow(index) },
     part.id) : null)));
 }
