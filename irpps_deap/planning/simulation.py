@@ -50,7 +50,7 @@ def status_of(end: Interval, due: float) -> str:
 def chance_text(chance: float, status: str) -> str:
     """100% and 0% are kept for what is sure."""
     if status == AT_RISK and not 0.01 <= chance <= 0.99:
-        return "under 1%" if chance < 0.5 else "over 99%"
+        return "<1%" if chance < 0.5 else ">99%"
     return f"{chance:.0%}"
 
 

@@ -89,7 +89,7 @@ def mark_dues(chart: Chart) -> Keys:
     margin = 0.004 * (chart.right - chart.left)
     places = [min(max(due.time, chart.left + margin), chart.right - margin) for due in dues]
     fills, inks = [chart.colours[due.part] for due in dues], [INKS[due.status] for due in dues]
-    tip_down = [(0, 0), (-0.6, 1), (0.6, 1), (0, 0)]
+    tip_down = [(0, 0), (-3, 5), (3, 5), (0, 0)]
     ax.scatter(places, [-0.5] * len(dues), 4 * _MARKER**2, fills, marker=tip_down, edgecolors=inks, zorder=3)
     lined = [
         due
@@ -101,7 +101,7 @@ def mark_dues(chart: Chart) -> Keys:
         colors=[INKS[due.status] for due in lined],
         linewidths=[1.1 if due.status == LATE else 0.6 for due in lined],
     )
-    lines.set(linestyle="--", zorder=0.7, label="due")
+    lines.set(linestyle="--", alpha=1 if len(dues) <= _FEW_DUES else 0.45, zorder=0.7, label="due")
     ax.add_collection(lines)
     ax.axhline(-0.5, color="#888", linewidth=0.6)
     DueLabels(chart, dues, places)

@@ -21,7 +21,7 @@ def _boxes_around(x: float, y: float, width: float, height: float) -> Iterator[B
 
 
 class PlanNames(LateLabels):
-    """Each name goes to a near place that is inside the axes, free of other names and, if it can, of points."""
+    """Each name goes to a near place inside the axes, free of other names and, if it can, of points."""
 
     def __init__(self, ax: Axes, points: Sequence[Point], names: dict[int, str]) -> None:
         super().__init__(ax)

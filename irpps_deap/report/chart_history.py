@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 
 from irpps_deap.model.wall_clock import moment_text
-from irpps_deap.report.chart import LANES, Chart, Keys, box
+from irpps_deap.report.chart import LANES, Chart, Keys, box, pauses_between
 from irpps_deap.report.chart_labels import PLAIN
 from irpps_deap.report.timeline import stoppage_texts
 
@@ -24,7 +24,7 @@ _STOPPED: dict[str, Any] = {"facecolor": "#fdeef0", "edgecolor": "#eeb4b9", "hat
 def draw_past_work(chart: Chart) -> Keys:
     history, keys = chart.result.history, Keys()
     for state, (name, strength, outline) in _STATES.items():
-        boxes, fills = [], []
+        boxes, fills, pauses, inks = [], [], [], []
         for work in history.work if history else ():
             if work.state != state or (y := chart.row_of(work)) is None or work.end.high < chart.left:
                 continue
@@ -32,9 +32,12 @@ def draw_past_work(chart: Chart) -> Keys:
                 pieces = chart.pieces(work.start, work.end[side], work.machine, work.staff)
                 boxes += [box(*piece, y + top, y + bottom) for piece in pieces]
                 fills += [to_rgba(chart.colours[work.part], strength)] * len(pieces)
+                pauses += [[(time, y + (top + bottom) / 2) for time in gap] for gap in pauses_between(pieces)]
+                inks += fills[-1:] * (len(pieces) - 1)
                 chart.label_bar(chart.names(work, "" if state == "done" else name), pieces, y, side)
         if boxes:
             chart.ax.add_collection(PolyCollection(boxes, facecolors=fills, label=name, **outline))
+            chart.ax.add_collection(LineCollection(pauses, colors=inks, linewidths=1.6, zorder=0.9))
             keys.append((Patch(facecolor=to_rgba("#bbb", strength), **outline), name))
     return keys
 

@@ -67,7 +67,7 @@ class LateLabels(Artist):
 
     def frame(self) -> tuple[float, float, float, float]:
         """Left, bottom, right and top."""
-        left, bottom, right, top = self.ax.bbox.extents * 72 / self.ax.figure.dpi
+        left, bottom, right, top = (edge * 72 / self.ax.figure.dpi for edge in self.ax.bbox.extents)
         return left, bottom, right, top
 
     def write(self, text: str, x: float, y: float, size: float, **looks: Any) -> None:

@@ -37,6 +37,11 @@ def short_names(instance: Instance) -> dict[str, str]:
     middle = sorted(ids)[len(ids) // 4 : len(ids) - len(ids) // 4]
     letters = takewhile(lambda column: len(set(column)) == 1, zip(*middle))
     shared = "".join(column[0] for column in letters).rstrip("0123456789")
+    # Never cut inside a word.
+    while shared and any(
+        name.startswith(shared) and name[len(shared) - 1 :][:2].isalpha() for name in middle
+    ):
+        shared = shared[:-1]
     for rests in ([name.removeprefix(shared).strip() or name for name in ids], ids):
         names = [rest if len(rest) <= _LONGEST_SHORT_NAME else _initials(rest) for rest in rests]
         # A short name must not be another part's id.

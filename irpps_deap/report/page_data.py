@@ -1,23 +1,20 @@
 """All that the page shows, as JSON. Rows refer to ids by number, which keeps a large front small."""
 
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from itertools import chain
 from typing import Any
-
-import numpy as np
 
 from irpps_deap.model.disturbance import count_changes
 from irpps_deap.model.replay import HIGH, LOW, Side, replay_side, setup_energy
 from irpps_deap.model.result import CARRY_ON, Result
 from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import objective_label
+from irpps_deap.model.whole_day import day_totals
 from irpps_deap.planning.picking import warning_for
-from irpps_deap.planning.simulation import DRAWS, Simulation, chance_text, simulate
+from irpps_deap.planning.simulation import Simulation, chance_text
 from irpps_deap.report.front_view import named_plans, reaches
 from irpps_deap.report.lists import WARNING, duration_cell, list_columns, rounded, whole_day
 from irpps_deap.report.looks import own_axes, part_colours, short_names
+from irpps_deap.report.page_risk import CORRELATION, simulations, spreads
 from irpps_deap.report.timeline import (
     CLOCK_STEPS,
     TOO_FINE,
@@ -28,7 +25,7 @@ from irpps_deap.report.timeline import (
     unit_seconds,
 )
 
-_BINS, _MOST_DAYS = 24, 400
+_MOST_DAYS = 400
 _IDS = ("part", "feature", "operation", "machine")
 # For each kind of id, and for set-ups, the number that stands for it.
 Numbers = dict[str, dict[Any, int]]
@@ -80,19 +77,13 @@ def _rows(plan: Solution, sides: list[Side], numbers: Numbers) -> list[list[floa
     return rows
 
 
-def _spread(simulation: Simulation, name: str) -> dict[str, Any]:
-    samples = simulation.samples[name]
-    least, most = float(samples.min()), float(samples.max())
-    counts = np.histogram((samples - least) / (most - least or 1), _BINS, (0, 1))[0].tolist()
-    figures = simulation.statistics(name) | {"least": least, "most": most}
-    return {
-        "counts": counts if most - least > 1e-6 else [],
-        **{key: rounded(v) for key, v in figures.items()},
-    }
+def _whole_day(result: Result, plan: Solution) -> dict[str, Any]:
+    totals = day_totals(result, plan)
+    return {"table": totals.table(), "notes": totals.notes}
 
 
-def _plan(simulation: Simulation, name: str, numbers: Numbers) -> dict[str, Any]:
-    result, plan = simulation.result, simulation.plan
+def _plan(cases: list[Simulation], name: str, numbers: Numbers) -> dict[str, Any]:
+    result, plan, in_full = cases[0].result, cases[0].plan, len(cases) > 1
     sides = [replay_side(result.instance, plan.schedule, side) for side in (LOW, HIGH)]
     return {
         "name": name,
@@ -102,25 +93,21 @@ def _plan(simulation: Simulation, name: str, numbers: Numbers) -> dict[str, Any]
         "rows": _rows(plan, sides, numbers),
         "machines": [_machine_figures(result, plan, side) for side in sides],
         "worked": [_time_worked(result, plan, side) for side in sides],
-        "spread": {key: _spread(simulation, key) for key in simulation.samples},
+        "draws": len(cases[0].samples["makespan"]),
+        "spread": {key: spreads(cases, key) for key in cases[0].samples},
         "outlooks": [
-            [numbers["part"][part], *map(rounded, end), status, rounded(chance), chance_text(chance, status)]
-            for part, _, _, end, status, chance in simulation.parts
+            [
+                numbers["part"][first.part],
+                *map(rounded, first.end),
+                first.status,
+                rounded(first.chance),
+                *(chance_text(one.chance, one.status) for one in (first, *others)),
+            ]
+            for first, *others in zip(*(case.parts for case in cases))
         ],
+        "wholeDay": _whole_day(result, plan) if result.history and in_full else None,
         "changes": count_changes(result.history.followed, plan.schedule) if result.history else None,
     }
-
-
-def _plans(result: Result, plans: dict[str, Solution], numbers: Numbers) -> list[dict[str, Any]]:
-    """Compiled simulation runs outside the interpreter's lock, so it overlaps with the plain replays."""
-    first, *others = plans.values()
-    compiled = simulate(result, first)  # In this thread, where Ctrl-C can stop a compilation.
-    threads = ThreadPoolExecutor(2)
-    try:
-        simulations = chain([compiled], threads.map(partial(simulate, result), others))
-        return [_plan(simulation, name, numbers) for simulation, name in zip(simulations, plans)]
-    finally:
-        threads.shutdown(cancel_futures=True)
 
 
 def _history(result: Result, numbers: Numbers) -> dict[str, Any] | None:
@@ -189,7 +176,9 @@ def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
     plans = dict(zip([*names, CARRY_ON], every))
     if not any(plan is chosen for plan in plans.values()):
         plans["your plan"] = chosen
-    entries = _plans(result, plans, numbers)
+    opening = next(index for index, plan in enumerate(plans.values()) if plan is chosen)
+    with simulations(result, list(plans.values()), {opening, *highlights.values()}) as simulated:
+        entries = [_plan(cases, name, numbers) for cases, name in zip(simulated, plans)]
     return {
         "objectives": result.goal.reported,
         "optimised": result.goal.objectives,
@@ -225,10 +214,10 @@ def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
         "plans": entries,
         "reaches": reaches(result, plans.values()),
         "frontSize": len(result.solutions),
-        "chosen": next(index for index, plan in enumerate(plans.values()) if plan is chosen),
+        "chosen": opening,
         "highlights": list(highlights.items()),
         "history": _history(result, numbers),
         "columns": list_columns(whole, "machine", bool(entries[0]["outlooks"])),
         "warningColumn": WARNING,
-        "draws": DRAWS,
+        "correlation": str(CORRELATION),
     }

@@ -93,8 +93,8 @@ def plot_front(
 ) -> Axes:
     """Each plan's scores on two objectives, coloured by a third. `plan` is marked, with its intervals.
 
-    The axes are makespan and energy, unless the result has own objectives. A plan that is far from
-    the others is pinned at the edge, with its scores.
+    By default that is the shop's pick, if it has one. The axes are makespan and energy, unless the result has
+    own objectives. A plan that is far from the others is pinned at the edge, with its scores.
     """
     goal, units = result.goal, result.instance.units
     across_first, up_first = own_axes(goal) or ("makespan", "energy")
@@ -105,7 +105,7 @@ def plot_front(
             raise InputError(unknown("objective", name, goal.reported))
     ax = _axes(ax, (7, 4.5))
     plans, names = named_plans(result)
-    marked = None if plan is None else pick(result, plan)
+    marked = pick(result, plan) if plan is not None or result.instance.pick else None
     if marked and (missing := [name for name in (x, y) if name not in marked.objectives]):
         raise InputError(f"the plan to mark has no value for {missing[0]}")
     if marked and marked not in plans:
@@ -121,8 +121,9 @@ def plot_front(
     shades = (
         [min(one.objectives[third].score(goal.risk), reach[third]) for one in plans[:size]] if third else None
     )
-    points = ax.scatter(*zip(*places[:size]), c=shades, s=22) if size else None
-    if third and points:
+    xs, ys = zip(*places)
+    points = ax.scatter(xs[:size], ys[:size], c=shades, s=22)
+    if third:
         ax.figure.colorbar(points, ax=ax).set_label(printable(objective_label(third, units)), **PLAIN)
     if marked:
         index = plans.index(marked)
@@ -132,7 +133,7 @@ def plot_front(
             ax.add_collection(LineCollection(arms, colors="crimson"))
         ax.scatter(*centre, s=110, facecolors="none", edgecolors="crimson", linewidths=2)
     if places[size:]:
-        ax.scatter(*zip(*places[size:]), c="#e8890c", s=22)
+        ax.scatter(xs[size:], ys[size:], c="#e8890c", s=22)
     _name_plans(ax, names, scores, places)
     ax.set_xlabel(printable(objective_label(x, units)), **PLAIN)
     ax.set_ylabel(printable(objective_label(y, units)), **PLAIN)
@@ -142,8 +143,8 @@ def plot_front(
 
 def _part_keys(chart: Chart) -> Keys:
     history, keys = chart.result.history, Keys()
-    past = [work for work in (history.work if history else ()) if work.end.high > chart.left]
-    drawn = {work.part for work in (*past, *chart.plan.schedule)}
+    drawn = {work.part for work in (history.work if history else ()) if work.end.high > chart.left}
+    drawn |= {row.part for row in chart.plan.schedule}
     remarks = {due.part: due.status for due in dues_of(chart.result, chart.plan) if due.status != ON_TIME}
     remarks |= dict.fromkeys(history.cancelled if history else (), "cancelled")
     for part in (part for part in chart.colours if part in drawn):

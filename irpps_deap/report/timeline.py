@@ -1,4 +1,4 @@
-"""What lies along a chart's time axis besides work: closed time, days and clock times. All are bounded for any span."""
+"""What lies along a chart's time axis besides work: closed time, days and hours. Bounded for any span."""
 
 from datetime import datetime, time, timedelta
 from itertools import chain, count, islice

@@ -53,7 +53,7 @@ def test_parts_are_on_time_at_risk_or_late():
     simulation = simulate(queue(4, 5, 5.9, 15.999), draws=50_000)
     assert [part.status for part in simulation.parts] == ["on time", "at risk", "late", "at risk"]
     assert [part.chance for part in simulation.parts] == pytest.approx([1, 0.125, 0, 1], abs=0.005)
-    assert "over 99%" in simulation.summary().split("P3")[1]
+    assert ">99%" in simulation.summary().split("P3")[1]
 
 
 def test_the_seed_decides():

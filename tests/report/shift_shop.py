@@ -8,7 +8,21 @@ The saw is open 0-8 each day, and Fitter 0-4 and 5-8. Time 0 is Monday 06:00.
 | Unit, Build   | 6-7 / 24-26                | 24-25       | 26-27            |
 """
 
-from irpps_deap import Calendar, Feature, Instance, Machine, Mode, Operation, Option, Part, Person, Setup
+import attrs
+
+from irpps_deap import (
+    Calendar,
+    Feature,
+    Instance,
+    Interval,
+    Machine,
+    Mode,
+    Operation,
+    Option,
+    Part,
+    Person,
+    Setup,
+)
 from tests.shops import result_of
 
 PLAN = [
@@ -46,3 +60,16 @@ def endless_result():
     """The same plan, released after a hundred million days."""
     core, *others = shift_result().instance.parts
     return shift_result(parts=[Part("Core", core.defects, release=2.4e9), *others])
+
+
+def front_with_a_far_plan():
+    """The same plan with invented figures: three trade-offs, and a fourth far from them."""
+    plan, figures = shift_result().solutions[0], [(10, 30), (12, 22), (20, 20), (500, 900)]
+    plans = [
+        attrs.evolve(
+            plan, objectives={**plan.objectives, "makespan": Interval(span), "energy": Interval(energy)}
+        )
+        for span, energy in figures
+    ]
+    settings = {"risk": 0.5, "objectives": ["energy", "makespan"]}
+    return attrs.evolve(shift_result(), settings=settings, solutions=plans)

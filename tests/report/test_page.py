@@ -3,12 +3,13 @@
 import os
 import shutil
 
+import attrs
 import pytest
 from playwright.sync_api import sync_playwright
 
 import irpps_deap as irpps
 from irpps_deap.formats.tables.example import example_shop
-from tests.report.shift_shop import endless_result, shift_result
+from tests.report.shift_shop import endless_result, front_with_a_far_plan, shift_result
 from tests.shops import AWKWARD_IDS, PAPER_PLAN, named_after, result_of
 
 CHROMIUM = os.environ.get("IRPPS_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
@@ -95,6 +96,8 @@ def test_a_replanned_day(open_report, now):
     page.click("#legend .chip")
     page.select_option("#lanes", "1")
     assert "due 7" in page.text_content("#gantt")
+    assert [row[0] for row in cells_of(page, "#whole-day")] == ["done", "running", "to come", "whole day"]
+    assert page.locator("#gantt .due").count() == 4
     assert page.pdf().startswith(b"%PDF")
 
 
@@ -140,6 +143,37 @@ def test_the_download_is_the_export_with_every_rule(open_report, tmp_path):
         page.click("#download")
     irpps.export_plan(shift_result(), tmp_path / "plan.csv")
     assert download.value.path().read_bytes() == (tmp_path / "plan.csv").read_bytes()
+
+
+def test_the_page_speaks_in_dates(open_report):
+    core, shaft, unit = shift_result().instance.parts
+    page = open_report(shift_result(parts=[core, shaft, attrs.evolve(unit, due=20)]))
+    assert cells_of(page, "#parts")[2][1:6] == [
+        "Tue 5 Jan 07:00 to 09:00",
+        "Tue 5 Jan 02:00",
+        "late",
+        "0%",
+        "0%",
+    ]
+    assert page.text_content("#gantt .due.late") == "Unit late: Tue 5 Jan 02:00"
+    assert page.locator("#gantt .tick").all_text_contents()[:2] == ["06:00", "08:00"]
+    page.locator("#gantt .operation rect").first.hover()
+    assert "starts Mon 4 Jan 07:00 to 08:00" in page.inner_text("#tip")
+
+
+def test_a_far_plan_is_pinned_at_the_edge(open_report):
+    page = open_report(front_with_a_far_plan())
+    assert "off the scale: 500, 900" in page.text_content("#front")
+    first, last, far = (float(page.get_attribute(f"[data-plan='{n}']", "cx")) for n in (1, 3, 4))
+    assert (far - last) / (last - first) == pytest.approx(0.08)
+
+
+def test_a_large_page_simulates_only_named_plans_in_full(open_report, monkeypatch):
+    monkeypatch.setattr("irpps_deap.report.page_risk._MOST_OPERATIONS", 0)
+    page = open_report(front_with_a_far_plan(), 1)
+    assert "correlated" in page.inner_text("#spread") and "2000 draws" in page.inner_text("#spread-hint")
+    page.select_option("#plan", "3")
+    assert "correlated" not in page.inner_text("#spread") and "400 draws" in page.inner_text("#spread-hint")
 
 
 def test_an_endless_span_stays_small(open_report, tmp_path):

@@ -96,8 +96,8 @@ def test_running_work_and_absences_by_person():
     work = Work("Core", "Strip", "Strip", "Saw", 1, irpps.Interval(6, 8), "running", staff="Fitter")
     history = History(result.instance, 3, (work,), {"Lathe": 5}, (), None, absent={"=Helper": 7})
     ax = chart_of(attrs.evolve(result, history=history), by="person")
-    assert drawn(ax, "running") == [(0, 3, 4), (0, 5, 6), (0, 3, 4), (0, 5, 8)]
-    assert [patch.get_xy()[:2].tolist() for patch in ax.patches] == [[[3, 0.6], [7, 0.6]]]
+    assert drawn(ax, "running") == [(0, 1, 4), (0, 5, 6), (0, 1, 4), (0, 5, 8)]
+    assert drawn(ax, "stopped") == [(1, 3, 7)]
 
 
 def test_days_need_an_origin_and_a_known_unit():

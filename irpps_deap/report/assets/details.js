@@ -4,13 +4,39 @@ const ENERGY_KINDS = { processing: "#3b6ea5", idle: "#e8a33c", switching: "#8e5b
 const LOAD_COLOUR = "#7b8794";
 const badge = (status, text = status) => html("span", { class: `status ${status.replace(" ", "-")}` }, text);
 
+const CASES = ["independent", "correlated"];
+const casesOf = (plan) => CASES.slice(0, plan.spread.makespan.length);
+
 function histogram({ counts, least, most }) {
   const tallest = greatest(counts);
   const columns = counts.map((count, index) => {
-    const height = (22 * count) / tallest;
-    return svg("rect", { x: 4 * index, y: 22 - height, width: 3.4, height, fill: ENERGY_KINDS.processing });
+    const height = (17 * count) / tallest;
+    return svg("rect", { x: 4 * index, y: 17 - height, width: 3.4, height, fill: ENERGY_KINDS.processing });
   });
-  return svg("svg", { width: 96, height: 22, ...tip(() => [`drawn: ${range([least, most])}`]) }, columns);
+  return svg("svg", { width: 96, height: 17, ...tip(() => [`drawn: ${range([least, most])}`]) }, columns);
+}
+
+function drawSpread(plan) {
+  const both = casesOf(plan).length > 1;
+  const lines = (cells) => cells.map((cell) => html("div", {}, cell));
+  put("spread", table(["", "interval", "times", "mean", "median", "90th percentile", "spread"],
+    Object.entries(plan.spread).map(([name, cases]) => [
+      data.labels[name],
+      plan.objectives[name] ? range(plan.objectives[name]) : "",
+      lines(casesOf(plan)),
+      ...["mean", "median", "p90"].map((key) => lines(cases.map((spread) => number(spread[key])))),
+      lines(cases.map(histogram)),
+    ]).concat(data.own.map((name) => [data.labels[name], figure(plan, name), "not simulated", "", "", "", ""]))));
+  const ends = plan.spread.makespan.map(({ p90 }, index) => `${moment(p90)} (${CASES[index]})`);
+  put("spread-hint", `From ${plan.draws} draws, each time evenly inside its interval. `,
+    data.clock && plan.rows.length ? `90% end by ${ends.join(" or ")}. ` : null,
+    both ? `Correlated: ${data.correlation}; these strengths are assumptions, not measurements.`
+      : "On so large a page, only the named plans have correlated times too; irpps simulate gives them for any plan.");
+}
+
+function drawWholeDay({ wholeDay }) {
+  put("whole-day", wholeDay ? table(wholeDay.table[0], wholeDay.table.slice(1)) : null, html("p", { class: "hint" },
+    wholeDay?.notes.join(" ") ?? "On so large a page, only the named plans have these totals."));
 }
 
 function drawFigures(index, choose) {
@@ -22,14 +48,8 @@ function drawFigures(index, choose) {
   put("plan-facts", statuses.length ? ["Parts: ", tally] : null, plan.changes ? changesText(plan.changes) : null,
     data.clock && plan.rows.length ? html("div", {}, `All work ends ${moments(plan.objectives.makespan)}.`) : null);
 
-  put("spread", table(["", "interval", "mean", "median", "90th percentile", "spread"],
-    Object.entries(plan.spread).map(([name, spread]) => [
-      data.labels[name],
-      plan.objectives[name] ? range(plan.objectives[name]) : "",
-      ...[spread.mean, spread.median, spread.p90].map(number),
-      histogram(spread),
-    ]).concat(data.own.map((name) => [data.labels[name], figure(plan, name), "", "", "", "not simulated"]))));
-  put("spread-hint", `From ${data.draws} simulated days, with times drawn evenly inside their intervals.`);
+  drawSpread(plan);
+  if (data.history) drawWholeDay(plan);
 
   const rows = data.highlights.map(([title, own]) => [
     html("a", { href: `#${own + 1}` }, title),
@@ -102,6 +122,7 @@ function drawPeople(plan) {
 
 function drawParts(plan) {
   const outlooks = outlooksOf(plan);
+  const chances = casesOf(plan).map((name) => `on time, ${name}`);
   const routes = data.parts.map(() => []);
   for (const one of operationsOf(plan)) routes[one.part].push(one);
   const rows = data.parts.map((part, index) => {
@@ -113,7 +134,7 @@ function drawParts(plan) {
     const waits = part.after.length ? html("div", {}, html("small", {}, `waits for ${part.after.join(", ")}`)) : null;
     const end = route.at(-1)?.end ?? outlook?.end;
     const priority = part.priority === 1 ? "" : ` (priority ${number(part.priority)})`;
-    const dues = outlook ? [moment(part.due) + priority, badge(outlook.status), outlook.chanceText] : ["", "", ""];
+    const dues = outlook ? [moment(part.due) + priority, badge(outlook.status), ...outlook.chanceTexts] : ["", "", ...chances.map(() => "")];
     return [
       html("span", { class: "chip", style: `background:${part.colour}` }, part.id),
       end ? moments(end) : "",
@@ -121,5 +142,5 @@ function drawParts(plan) {
       [waits, steps.length ? steps : html("small", {}, part.cancelled ? "cancelled" : "nothing to plan")],
     ];
   });
-  put("parts", table(["", "ends", ...(outlooks.size ? ["due", "outlook", "chance on time"] : []), "route"], rows));
+  put("parts", table(["", "ends", ...(outlooks.size ? ["due", "outlook", ...chances] : []), "route"], rows));
 }

@@ -102,7 +102,7 @@ function operationsOf(plan) {
 }
 
 function outlooksOf(plan) {
-  const entry = ([part, low, high, status, chance, chanceText]) => [part, { end: [low, high], status, chance, chanceText }];
+  const entry = ([part, low, high, status, chance, ...chanceTexts]) => [part, { end: [low, high], status, chance, chanceTexts }];
   return new Map(plan.outlooks.map(entry));
 }
 

@@ -54,7 +54,7 @@ function dueMarks(dues, { x, width, top, bottom }, follow) {
     const transform = `translate(${place + (turned ? 4 * shrink : 0)} ${y - 3}) rotate(${turned ? -90 : 0}) scale(${shrink})`;
     const lined = at === x(due.time) && (!turned || due.status !== "on time");
     return svg("g", { class: `due ${due.status.replace(" ", "-")}`, ...tip(lines), onclick: () => follow(due.part) },
-      lined ? svg("line", { x1: at, x2: at, y1: top, y2: bottom, class: "down-the-chart" }) : null,
+      lined ? svg("line", { x1: at, x2: at, y1: top, y2: bottom, class: `down-the-chart${turned ? " many" : ""}` }) : null,
       svg("line", { x1: at, x2: place, y1: top - MARKER, y2: y }),
       svg("path", { d: `M${at} ${top}l-5 ${-MARKER}h10z`, fill: part.colour }),
       svg("text", { transform, "text-anchor": turned ? "start" : "middle" }, texts[index]));
