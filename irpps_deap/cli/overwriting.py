@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from irpps_deap.errors import InputError
+from irpps_deap.errors import InputError, at
 from irpps_deap.files import read_bytes
 from irpps_deap.model.limits import RESULT_BYTES
 
@@ -39,10 +39,12 @@ def only_a_report(path: Path) -> None:
 
 def only_a_plan(path: Path) -> None:
     from irpps_deap.formats.tables.sources import holds_a_shop
-    from irpps_deap.report.export import is_exported
+    from irpps_deap.report.export import check_not_filled_in, is_exported
 
     if path.is_file() and holds_a_shop(path):
         raise _refuse(path, "an exported plan, but a shop's workbook")
+    with at(path):
+        check_not_filled_in(path)
     _require(path, "an exported plan", is_exported)
 
 

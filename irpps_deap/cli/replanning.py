@@ -11,7 +11,7 @@ from irpps_deap.cli.options import Force, ResultFile
 from irpps_deap.cli.overwriting import only_a_result
 from irpps_deap.cli.plans import picked, result_stem, time_flag
 from irpps_deap.cli.solving import required, search_and_save
-from irpps_deap.cli.terminal import output_path
+from irpps_deap.cli.terminal import output_path, say
 
 
 def replan(
@@ -26,13 +26,14 @@ def replan(
     ],
     output: options.ResultOutput = None,
     pick: Annotated[
-        str | None, Option(metavar="RULE", help="The plan of RESULT.json that is being followed.")
+        str | None, Option(metavar="RULE", help="The plan being followed. Default: that of a returned list.")
     ] = None,
     progress: Annotated[
         Path | None,
         Option(
             metavar="DONE.csv",
-            help="Rows of part, operation, machine, start, end. Default: the plan, at midpoint times.",
+            help="A filled-in list from `export`, or rows of part, operation, machine, start, end. "
+            "Default: the plan, at midpoint times.",
         ),
     ] = None,
     down: Annotated[
@@ -83,18 +84,22 @@ def replan(
     date_order: options.DateOrder = None,
 ) -> None:
     """Plan the rest of the day again, after what has happened."""
+    from irpps_deap.replanning.followed import followed_plan
+
     guard = None if force else only_a_result
     target = output_path(
         output, result_stem(result), ".replan.json", guard, result, progress, update_parts, Path(algorithm)
     )
-    loaded, plan = picked(result, pick, date_order)
+    loaded, _ = picked(result, pick, date_order)
+    if assumption := followed_plan(loaded, pick, progress).assumption:
+        say(f"{assumption}\n")
     time = time_flag("--now", now, loaded)
     search_and_save(
         irpps.replan,
         target,
         result=loaded,
         now=time,
-        pick=plan,
+        pick=pick,
         progress=progress,
         down=down or (),
         absent=absent or (),

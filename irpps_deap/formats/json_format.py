@@ -176,6 +176,7 @@ def _history(entry: dict[str, Any]) -> History:
     history = History(
         instance, now, _each(entry, "work", _work), down, followed, carry_on, tuple(entry["notes"]), absent
     )
+    history = attrs.evolve(history, earlier_results=tuple(entry.get("earlier_results", ())))
     return _with_events(history, entry)
 
 

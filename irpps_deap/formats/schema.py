@@ -186,6 +186,7 @@ class HistoryJson(TypedDict):
     held: NotRequired[dict[str, Any]]
     replaced: NotRequired[list[str]]
     cancelled: NotRequired[list[str]]
+    earlier_results: NotRequired[list[str]]
     followed: list[list[str]]
     carry_on: SolutionJson | None
     notes: list[str]

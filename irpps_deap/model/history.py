@@ -74,6 +74,7 @@ class History:
     announced: tuple[
         Stoppage, ...
     ] = ()  # The stoppages known beforehand, which are closed time in `instance`.
+    earlier_results: tuple[str, ...] = ()  # The codes of those that led here, to know their lists by.
 
     @stoppages.default
     def _stopped_now(self) -> tuple[Stoppage, ...]:
@@ -110,6 +111,7 @@ class History:
             **({"held": dict(self.held)} if self.held else {}),
             **({"cancelled": list(self.cancelled)} if self.cancelled else {}),
             **({"replaced": list(self.replaced)} if self.replaced else {}),
+            **({"earlier_results": list(self.earlier_results)} if self.earlier_results else {}),
             "work": [work.to_dict() for work in self.work],
             "followed": [list(step) for step in self.followed],
             "carry_on": self.carry_on.to_dict() if self.carry_on else None,

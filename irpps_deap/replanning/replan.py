@@ -22,6 +22,7 @@ from irpps_deap.operators.types import Individual, types_restored
 from irpps_deap.planning import picking
 from irpps_deap.planning.picking import BROKEN_BY_CARRYING_ON
 from irpps_deap.replanning.events import Entries, Events, Ids, Updates
+from irpps_deap.replanning.followed import followed_plan
 from irpps_deap.replanning.goals import goal_notes, goal_of
 from irpps_deap.replanning.situation import Situation, assess
 from irpps_deap.runtime.archive import SAME_SCORE
@@ -57,14 +58,17 @@ def replan(
     or to (from, until) pairs; `absent` does so for people only. `update_parts` is a parts list, parts, or a
     mapping from ids to fields. `cancel` names parts, `drop` maps parts to features, `hold` maps parts to
     times, and `lift` names those whose holds or stoppages are taken back. The other keywords go to `solve`;
-    the objectives, the risk and the limits default to the result's.
+    the objectives, the risk and the limits default to the result's. An exported list that was filled in
+    is progress too, and names its plan itself.
     """
     with at("now"):
         now = read_flag(now, "now", result.instance, after=result.now)
     if "constraints" in settings:
         settings["constraints"] = constraints_in_numbers(settings["constraints"], result.instance, now)
     events = Events(down, absent, update_parts, cancel, drop, hold, lift)
-    situation = assess(result, picking.pick(result, pick), now, progress, events, encoding)
+    followed = followed_plan(result, pick, progress)
+    situation = assess(result, followed.plan, now, progress, events, encoding)
+    situation = situation._replace(history=followed.recorded_in(situation.history, result))
     settings = {name: value for name, value in settings.items() if value is not None}
     if not settings.keys() & {"time_limit", "generations", "evaluations"}:
         settings["time_limit"] = REPLAN_SECONDS

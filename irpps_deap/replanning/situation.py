@@ -11,6 +11,7 @@ import attrs
 from irpps_deap.errors import Faults, InputError, at, shown
 from irpps_deap.formats.tables.moments import Vantage
 from irpps_deap.formats.tables.progress import Progress, progress_records
+from irpps_deap.formats.tables.returned_lists import returned_sheets
 from irpps_deap.model.entities import amount
 from irpps_deap.model.goal import OBJECTIVES
 from irpps_deap.model.history import History, Step, Work, person_of, step_of
@@ -25,6 +26,8 @@ from irpps_deap.replanning import cancelling, clock, holds, stoppages, updates
 from irpps_deap.replanning.carry_on import patched_plan
 from irpps_deap.replanning.closures import with_closures
 from irpps_deap.replanning.events import Events
+from irpps_deap.replanning.followed import FOLLOWED
+from irpps_deap.replanning.list_entries import list_records
 from irpps_deap.replanning.progress import reported_work
 from irpps_deap.replanning.remainder import remaining_instance, trails
 from irpps_deap.replanning.running import settle_running
@@ -98,7 +101,10 @@ def _work_so_far(
     planned, people = _planned_routes(old_day), dict(zip(places(old_day), map(person_of, old_day)))
     with at(_source(progress, "progress")):
         faults = Faults()
-        records = progress_records(progress, as_begun, encoding, faults, Vantage.after(before, now))
+        if sheets := returned_sheets(progress, as_begun, encoding):
+            records = list_records(sheets, str(progress), as_begun, before, now, faults)
+        else:
+            records = progress_records(progress, as_begun, encoding, faults, Vantage.after(before, now))
         skipped = list(cancelling.untouched(dropped, as_begun, before.work, records))
         as_begun = cancelling.without_defects(as_begun, skipped)
         work = reported_work(records, as_begun, before.work, (before.now, now), planned, faults, people)
@@ -200,7 +206,7 @@ def assess(
     followed = [s for s in left if whole.part[s[0]].defects[s[1]] == before.instance.part[s[0]].defects[s[1]]]
     remaining, set_up = with_setups(remaining, result.instance, before, history, old_day, left)
     start = replay(remaining, patched_plan(remaining, left), OBJECTIVES)
-    notes = [f"The plan being followed was {plan_title(result, plan)}.", *history.notes, *set_up]
+    notes = [f"{FOLLOWED} {plan_title(result, plan)}.", *history.notes, *set_up]
     notes += holds.describe_holds(history, remaining)
     if obstacle := _obstacle(followed, Stops(history.down, history.absent)):
         notes.append(f"Carrying on is not possible: the old plan needs {obstacle} for good.")

@@ -6,42 +6,20 @@ import warnings
 from pathlib import Path
 
 from irpps_deap.errors import InputError, at, note
-from irpps_deap.files import PathLike, write_file
+from irpps_deap.files import PathLike, read_bytes, write_file
 from irpps_deap.formats.csv_text import csv_bytes
+from irpps_deap.formats.tables.grid import Grid
+from irpps_deap.formats.tables.returned_lists import TITLES, as_list, is_filled_in
 from irpps_deap.formats.tables.sources import holds_a_shop
 from irpps_deap.formats.tables.workbooks import is_workbook, workbook_grids
+from irpps_deap.model.limits import RESULT_BYTES
 from irpps_deap.model.result import Result
 from irpps_deap.model.text import printable
-from irpps_deap.planning.picking import Rule, warning_for
+from irpps_deap.planning.picking import Rule
 from irpps_deap.planning.simulation import Simulation, simulate
-from irpps_deap.report.lists import (
-    WARNING,
-    check_grouping,
-    due_list,
-    heading,
-    is_list_header,
-    with_dates,
-    work_list,
-)
+from irpps_deap.report.lists import check_grouping, heading, is_list_header, work_list
 
 _CHARTS = (".png", ".svg", ".pdf")
-
-
-def _workbook(simulation: Simulation) -> bytes:
-    from irpps_deap.formats.workbook_writer import Sheet, workbook_bytes
-
-    tables = {
-        "dispatch lists": work_list(simulation, "machine"),
-        "route cards": work_list(simulation, "part"),
-    }
-    tables |= {"lists by person": work_list(simulation, "person")} if simulation.result.instance.staff else {}
-    tables |= {"due dates": due_list(simulation)} if simulation.parts else {}
-    tables = {name: with_dates(table, simulation.result.instance) for name, table in tables.items()}
-    notes = heading(simulation)
-    return workbook_bytes(
-        Sheet(name, notes, [title.replace("_", " ") for title in header], rows, paged=name != "due dates")
-        for name, (header, rows) in tables.items()
-    )
 
 
 def _chart(simulation: Simulation, style: str, by: str, suffix: str) -> bytes:
@@ -66,13 +44,23 @@ def _chart(simulation: Simulation, style: str, by: str, suffix: str) -> bytes:
     return image.getvalue()
 
 
+def _is_exported_sheet(grid: Grid) -> bool:
+    if sheet := as_list(grid):
+        return {str(title).replace(" ", "_") for title in sheet.header.cells.values()} <= set(TITLES)
+    titles = [list(map(str, line.cells.values())) for line in grid.lines]
+    is_overview = any(line[:2] == ["work", "operations"] for line in titles)
+    return is_overview or any(map(is_list_header, titles[:8]))
+
+
+def check_not_filled_in(path: PathLike) -> None:
+    if Path(path).is_file() and is_filled_in(read_bytes(path, RESULT_BYTES)):
+        raise InputError("this list has been filled in; choose another name, or replace it with --force")
+
+
 def is_exported(data: bytes) -> bool:
     """Whether a file is as `export_plan` writes them. One with columns or sheets added is someone's work."""
     if is_workbook(data):
-        sheets = workbook_grids(data).values()
-        return all(
-            any(is_list_header(map(str, line.cells.values())) for line in grid.lines[:8]) for grid in sheets
-        )
+        return all(map(_is_exported_sheet, workbook_grids(data).values()))
     if data.startswith((b"\x89PNG", b"%PDF", b"<?xml")):
         return b"Matplotlib" in data
     first_line = data[:2000].decode("utf-8-sig", "replace").splitlines()[:1]
@@ -92,23 +80,26 @@ def export_plan(
 
     A .csv has dispatch lists by "machine" or by "person" or, by "part", route cards; an .xlsx has them
     all. A .png, .svg or .pdf has the Gantt chart in the given `style`, by machine unless it is by person.
-    A shop's workbook is replaced only with `force`.
+    A shop's workbook, or a list that has been filled in, is replaced only with `force`.
     """
     suffix = Path(path).suffix.lower()
     if suffix not in (".csv", ".xlsx", *_CHARTS):
         raise InputError(f"{path}: a plan is written as .csv, .xlsx, .png, .svg or .pdf")
     check_grouping(result.instance, by)
+    if not force and suffix not in _CHARTS:
+        with at(path):
+            check_not_filled_in(path)
     simulation = simulate(result, plan)
     if suffix == ".csv":
         header, rows = work_list(simulation, by)
-        if warning := warning_for(result, simulation.plan):
-            header, rows = [*header, WARNING], [[*row, warning] for row in rows]
         content = csv_bytes([header, *rows])
     elif suffix == ".xlsx":
+        from irpps_deap.report.plan_workbook import plan_workbook
+
         with at(path):
             if not force and holds_a_shop(path):
                 raise InputError("this is a shop's workbook; choose another name for the plan")
-            content = _workbook(simulation)
+            content = plan_workbook(simulation)
     else:
         content = _chart(simulation, style, "machine" if by == "part" else by, suffix)
     write_file(path, content)

@@ -2,29 +2,31 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from typing import Any
 
 from irpps_deap.errors import InputError, unknown
-from irpps_deap.formats.tables.dates import Axis
+from irpps_deap.formats.tables.returned_lists import DATES, ENTRIES, TIMES
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.interval import Interval
+from irpps_deap.model.plan_code import plan_code
 from irpps_deap.model.replay import HIGH, replay_side
 from irpps_deap.model.result import Result
 from irpps_deap.model.text import interval_text, objective_label
+from irpps_deap.model.unit_names import size, unit_in
+from irpps_deap.model.wall_clock import date_of
 from irpps_deap.planning.picking import plan_title, warning_for
 from irpps_deap.planning.simulation import Simulation
 
 Table = tuple[list[str], list[list[Any]]]
+Entry = dict[str, Any]  # A row, by column.
 
-_TIMES = ["earliest_start", "latest_start", "earliest_end", "latest_end"]
 _REPAIR = ["feature", "failure_mode", "operation"]
 _OUTLOOK = ["due", "outlook", "chance_on_time"]
 _SETUP = ["setup_to", "setup_time"]
-_HANDLING = [*_SETUP, "waits_for", *_TIMES, "rest", "next_machine"]
+_HANDLING = [*_SETUP, "waits_for", *TIMES, "rest", "next_machine"]
 COLUMNS = {
     "machine": ["machine", "position", "part", "step", *_REPAIR, "person", *_HANDLING],
-    "part": ["part", "step", *_REPAIR, "machine", "position", "person", "waits_for", *_TIMES, "rest"],
+    "part": ["part", "step", *_REPAIR, "machine", "position", "person", "waits_for", *TIMES, "rest"],
     "person": ["person", "turn", "machine", "position", "part", "step", *_REPAIR, *_HANDLING],
 }
 # A CSV file has no heading, so there each row of an infeasible plan says so.
@@ -68,10 +70,22 @@ def list_columns(instance: Instance, by: str, has_due_dates: bool) -> list[str]:
     return [name for name in COLUMNS[by] if in_use.get(name, True)] + (_OUTLOOK if has_due_dates else [])
 
 
+def entry_columns(instance: Instance) -> list[str]:
+    """Those that the shop floor fills in."""
+    return ENTRIES if instance.staff else ENTRIES[:-1]
+
+
+def closing_columns(instance: Instance, has_due_dates: bool) -> list[str]:
+    """In a CSV file they come last, for programs that read the others by position."""
+    dates = DATES if has_due_dates else DATES[:-1]
+    return [*(dates if date_of(0, instance) else ()), *entry_columns(instance), "plan_code"]
+
+
 def is_list_header(titles: Iterable[str]) -> bool:
     """People add columns such as `person` by hand, so those of the rules count only in their own places."""
     names = [title.replace(" ", "_") for title in titles]
-    names = names[:-1] if names[-1:] == [WARNING] else names
+    while names and names[-1] in (WARNING, *DATES, *ENTRIES, "plan_code"):
+        names.pop()
     if "latest_end" not in names:
         return False
     if _OF_RULES.isdisjoint(names):
@@ -79,10 +93,8 @@ def is_list_header(titles: Iterable[str]) -> bool:
     return any(names == [name for name in own + _OUTLOOK if name in names] for own in COLUMNS.values())
 
 
-def work_list(simulation: Simulation, by: str) -> Table:
-    """One row an operation, grouped by machine, part or person. `position`, `step` and `turn` count
-    within each of these.
-    """
+def work_entries(simulation: Simulation) -> list[Entry]:
+    """One an operation. `position`, `step` and `turn` count within its machine, part and person."""
     instance, entries = simulation.result.instance, []
     outlooks = {one.part: (rounded(one.due), one.status, rounded(one.chance)) for one in simulation.parts}
     positions, previous = Counter[str](), dict[str, dict[str, Any]]()
@@ -102,18 +114,42 @@ def work_list(simulation: Simulation, by: str) -> Table:
             "waits_for": None if before["step"] else ", ".join(whole.part[row.part].after) or None,
             "rest": duration_cell(instance.operation[row.operation].rest),
             "failure_mode": whole.part[row.part].defects[row.feature],
-            **dict(zip(_TIMES, map(rounded, (*row.start, *row.end)))),
+            **dict(zip(TIMES, map(rounded, (*row.start, *row.end)))),
             **dict(zip(_OUTLOOK, outlooks.get(row.part, ()))),
         }
         if timed.setup and timed.setup_duration:
             entry |= {"setup_to": timed.setup.to, "setup_time": duration_cell(timed.setup.time)}
-        if entry[by]:
-            entries.append(entry)
+        entries.append(entry)
+    return entries
+
+
+def grouped(entries: Iterable[Entry], instance: Instance, by: str) -> list[Entry]:
     rank = {name: number for number, name in enumerate(getattr(instance, by))}
-    columns = list_columns(whole, by, bool(outlooks))
-    return columns, [
-        list(map(entry.get, columns)) for entry in sorted(entries, key=lambda one: rank[one[by]])
-    ]
+    return sorted((one for one in entries if one.get(by)), key=lambda one: rank[one[by]])
+
+
+def csv_clock(instance: Instance) -> tuple[str, float] | None:
+    """The origin and the seconds in a unit of time, from which the page writes the same dates."""
+    origin, seconds = date_of(0, instance), size(unit_in(instance.units.get("time", "")), "time")
+    return (origin.isoformat(), float(seconds)) if origin and seconds else None
+
+
+def _date_text(time: float | None, instance: Instance) -> str | None:
+    date = None if time is None else date_of(time, instance)
+    return date.isoformat(" ", "seconds") if date else None
+
+
+def work_list(simulation: Simulation, by: str) -> Table:
+    """What a CSV file holds: the operations that have not begun, grouped by machine, part or person."""
+    result, plan, has_due_dates = simulation.result, simulation.plan, bool(simulation.parts)
+    whole, warning = whole_day(result)[0], warning_for(result, plan)
+    columns = list_columns(whole, by, has_due_dates) + [WARNING] * bool(warning)
+    columns += closing_columns(whole, has_due_dates)
+    shared, rows = {WARNING: warning, "plan_code": plan_code(result, plan)}, []
+    for entry in grouped(work_entries(simulation), result.instance, by):
+        dates = {name: _date_text(entry.get(name.removesuffix("_date")), whole) for name in DATES}
+        rows.append(list(map((entry | dates | shared).get, columns)))
+    return columns, rows
 
 
 def due_list(simulation: Simulation) -> Table:
@@ -121,23 +157,7 @@ def due_list(simulation: Simulation) -> Table:
         [part, rounded(due), rounded(priority), *map(rounded, end), status, rounded(chance)]
         for part, due, priority, end, status, chance in simulation.parts
     ]
-    return ["part", "due", "priority", *_TIMES[2:], *_OUTLOOK[1:]], rows
-
-
-def with_dates(table: Table, instance: Instance) -> Table:
-    """Points in time as dates, given an origin, a known unit, and nothing past the year 9999."""
-    header, rows = table
-    with suppress(InputError, OverflowError):
-        axis = Axis.of(instance.origin, instance.units.get("time", ""))
-        is_time = [name in (*_TIMES, "due") for name in header]
-        rows = [
-            [
-                axis.origin + axis.span(cell) if dated and cell is not None else cell
-                for cell, dated in zip(row, is_time)
-            ]
-            for row in rows
-        ]
-    return header, rows
+    return ["part", "due", "priority", *TIMES[2:], *_OUTLOOK[1:]], rows
 
 
 def heading(simulation: Simulation) -> list[str]:

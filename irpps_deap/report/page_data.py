@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from irpps_deap.model.disturbance import count_changes
+from irpps_deap.model.plan_code import plan_code
 from irpps_deap.model.replay import HIGH, LOW, Side, replay_side, setup_energy
 from irpps_deap.model.result import CARRY_ON, Result
 from irpps_deap.model.schedule import Solution
@@ -12,7 +13,15 @@ from irpps_deap.model.whole_day import day_totals
 from irpps_deap.planning.picking import warning_for
 from irpps_deap.planning.simulation import Simulation, chance_text
 from irpps_deap.report.front_view import named_plans, reaches
-from irpps_deap.report.lists import WARNING, duration_cell, list_columns, rounded, whole_day
+from irpps_deap.report.lists import (
+    WARNING,
+    closing_columns,
+    csv_clock,
+    duration_cell,
+    list_columns,
+    rounded,
+    whole_day,
+)
 from irpps_deap.report.looks import own_axes, part_colours, short_names
 from irpps_deap.report.page_risk import CORRELATION, simulations, spreads
 from irpps_deap.report.timeline import (
@@ -87,6 +96,7 @@ def _plan(cases: list[Simulation], name: str, numbers: Numbers) -> dict[str, Any
     sides = [replay_side(result.instance, plan.schedule, side) for side in (LOW, HIGH)]
     return {
         "name": name,
+        "code": plan_code(result, plan),
         "warning": warning_for(result, plan),
         "objectives": {key: list(map(rounded, interval)) for key, interval in plan.objectives.items()},
         "scores": {key: interval.score(result.goal.risk) for key, interval in plan.objectives.items()},
@@ -218,6 +228,8 @@ def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
         "highlights": list(highlights.items()),
         "history": _history(result, numbers),
         "columns": list_columns(whole, "machine", bool(entries[0]["outlooks"])),
+        "closingColumns": closing_columns(whole, bool(entries[0]["outlooks"])),
+        "csvClock": csv_clock(whole),
         "warningColumn": WARNING,
         "correlation": str(CORRELATION),
     }

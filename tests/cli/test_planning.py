@@ -82,3 +82,10 @@ def test_a_wrong_plan_never_reaches_the_shop_floor(command, paper_result):
     document["solutions"][0]["schedule"][0]["machine"] = "M9"
     Path("r.json").write_text(json.dumps(document))
     assert [command(name, "r.json")[0] for name in ("export", "report", "simulate")] == [1, 1, 1]
+
+
+def test_replan_says_first_that_it_assumes_the_plan(command, paper_result):
+    paper_result.save("day.json")
+    arguments = ("replan", "day.json", "--now", 2, "--algorithm", "ensga2", "--generations", 1)
+    assert "ASSUMED" in command(*arguments)[1].splitlines()[0]
+    assert "ASSUMED" not in command(*arguments, "--pick", "energy")[1]

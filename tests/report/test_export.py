@@ -17,7 +17,9 @@ def awkward():
 
 def exported_rows(result, path, **options):
     irpps.export_plan(result, path, **options)
-    return list(csv.reader(path.read_text("utf-8-sig").splitlines()))
+    rows = list(csv.reader(path.read_text("utf-8-sig").splitlines()))
+    assert rows[0][-4:] == ["actual_start", "actual_end", "other_machine", "plan_code"]
+    return [row[:-4] for row in rows]
 
 
 def test_the_papers_plan_as_lists(paper, tmp_path):

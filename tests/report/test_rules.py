@@ -15,7 +15,8 @@ from tests.report.shift_shop import endless_result, shift_result
 def lines_of(path, by):
     irpps.export_plan(shift_result(), path, by=by)
     assert is_exported(path.read_bytes())
-    return path.read_text().splitlines()
+    released = path.read_text().split(",earliest_start_date")[0].count(",") + 1
+    return [",".join(line.split(",")[:released]) for line in path.read_text().splitlines()]
 
 
 def chart_of(result, **options):

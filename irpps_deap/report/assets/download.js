@@ -7,7 +7,21 @@ function csvCell(value) {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function dispatchRows(plan) {
+function csvDate(time) {
+  if (time == null || !data.csvClock) return null;
+  const [origin, unit] = data.csvClock;
+  // Half a second goes to the even one, as in Python.
+  const seconds = Math.round(time * unit);
+  const even = seconds - time * unit === 0.5 ? seconds - (seconds % 2) : seconds;
+  const date = new Date(Date.parse(`${origin}Z`) + even * 1000);
+  return date.getUTCFullYear() <= 9999 ? date.toISOString().slice(0, 19).replace("T", " ") : null;
+}
+
+function csvValue(entry, column) {
+  return column.endsWith("_date") ? csvDate(entry[column.slice(0, -"_date".length)]) : entry[column];
+}
+
+function dispatchRows(plan, columns) {
   const [outlooks, previous] = [outlooksOf(plan), new Map()];
   const lists = data.machines.map(() => []);
   for (const one of operationsOf(plan)) {
@@ -34,15 +48,17 @@ function dispatchRows(plan) {
       due: data.parts[one.part].due,
       outlook: outlook?.status,
       chance_on_time: outlook?.chance,
+      [data.warningColumn]: plan.warning,
+      plan_code: plan.code,
     });
     lists[one.machine].push(previous.get(one.part));
   }
-  return lists.flat().map((entry) => data.columns.map((column) => entry[column]));
+  return lists.flat().map((entry) => columns.map((column) => csvValue(entry, column)));
 }
 
 function download(plan) {
-  const [title, warning] = plan.warning ? [[data.warningColumn], [plan.warning]] : [[], []];
-  const rows = [[...data.columns, ...title], ...dispatchRows(plan).map((row) => [...row, ...warning])];
+  const columns = [...data.columns, ...(plan.warning ? [data.warningColumn] : []), ...data.closingColumns];
+  const rows = [columns, ...dispatchRows(plan, columns)];
   const text = rows.map((row) => `${row.map(csvCell).join(",")}\r\n`).join("");
   const mark = /[^\x00-\x7f]/.test(text) ? "\ufeff" : "";
   const href = URL.createObjectURL(new Blob([mark + text], { type: "text/csv" }));
