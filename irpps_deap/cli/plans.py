@@ -17,10 +17,13 @@ from irpps_deap.errors import InputError, at
 def _with_date_order(result: "irpps.Result", order: str) -> "irpps.Result":
     from attrs import evolve
 
+    from irpps_deap.model.rules import order_of_dates
+
     with at("--date-order"):
-        history = result.history
-        history = history and evolve(history, instance=history.instance.replace(date_order=order))
-        return evolve(result, instance=result.instance.replace(date_order=order), history=history)
+        order_of_dates(order)
+    history = result.history
+    history = history and evolve(history, instance=history.instance.replace(date_order=order))
+    return evolve(result, instance=result.instance.replace(date_order=order), history=history)
 
 
 def picked(

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import attrs
 
-from irpps_deap.errors import at, note
+from irpps_deap.errors import InputError, at, note, shown
 from irpps_deap.formats.tables import moments
 from irpps_deap.formats.tables.date_order import in_order
-from irpps_deap.formats.tables.dates import Axis, datetime_text, read_datetime
+from irpps_deap.formats.tables.dates import Axis, datetime_text, is_date, read_datetime
 from irpps_deap.formats.tables.values import trimmed
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.rules import Window
@@ -21,6 +21,10 @@ def read_origin(given: Origin, date_order: str | None) -> datetime:
     """A date alone, or `today`, is the start of that day."""
     with at("origin"):
         text = moments.spelt_out(trimmed(str(given)), moments.computers_clock())
+        if not is_date(text):
+            raise InputError(
+                f"expected a date such as 2027-01-05 06:00, today, 'today 06:00' or now, not {shown(text)}"
+            )
         return read_datetime(in_order(text, date_order))
 
 

@@ -24,6 +24,11 @@ def date_text(date: datetime) -> str:
     return f"{date:%a} {date.day} {date:%b %H:%M}"
 
 
+def point_text(time: float, instance: Instance) -> str:
+    """For an error about a point in time that was typed: its date or, in a shop without dates, its number."""
+    return moment_text(time, instance) if date_of(time, instance) else f"{time:g}"
+
+
 def moment_text(time: float, instance: Instance) -> str:
     """Such as "Tue 5 Jan 14:30" or, in a shop without dates, "32.5 h".
 

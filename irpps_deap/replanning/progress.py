@@ -1,6 +1,7 @@
 """What has been done by now, from the reports of the shop floor."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import groupby
 
 from irpps_deap.errors import Faults, InputError, note, shown
@@ -9,6 +10,7 @@ from irpps_deap.model.history import Work
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.text import counted, interval_text, time_text
+from irpps_deap.model.wall_clock import point_text
 from irpps_deap.replanning.clock import middle_end
 from irpps_deap.replanning.repeats import TOLERANCE, Report, match_reports, span
 from irpps_deap.replanning.trail import Place, Planned, Trail
@@ -44,12 +46,15 @@ def _report(record: Record, instance: Instance, now: float) -> Report | None:
     elif person and person not in people:
         needs = f"{shown(operation)} on {shown(machine)} needs {_either(people)}"
         record.blame("staff", f"{needs}, not {shown(person)}")
+    when = partial(point_text, instance=instance)
     if start > now + TOLERANCE:
-        record.blame("start", f"{start:g} is after now ({now:g})")
+        record.blame("start", f"{when(start)} is after now ({when(now)})")
     elif end is not None and end > now + TOLERANCE:
-        record.blame("end", f"{end:g} is after now ({now:g}); leave it empty while the operation runs")
+        record.blame(
+            "end", f"{when(end)} is after now ({when(now)}); leave it empty while the operation runs"
+        )
     elif end is not None and end < start:
-        record.blame("end", f"{end:g} is before the start ({start:g})")
+        record.blame("end", f"{when(end)} is before the start ({when(start)})")
     work = Work(part, feature or "", operation, machine, start, Interval(now), "running", staff=person)
     return Report(work if end is None else work._replace(end=Interval(end), state="done"), record)
 
@@ -113,21 +118,22 @@ def _holders(work: Work) -> list[tuple[str, str]]:
     return [("part", work.part), ("machine", work.machine), *([("person", work.staff)] if work.staff else [])]
 
 
-def _check_overlaps(known: Iterable[Work], reports: Iterable[Report]) -> None:
+def _check_overlaps(known: Iterable[Work], reports: Iterable[Report], instance: Instance) -> None:
+    when = partial(point_text, instance=instance)
     entries = sorted([*((work, None) for work in known), *reports], key=lambda entry: span(entry[0]))
     latest: dict[tuple[str, str], tuple[Work, Record | None]] = {}
     for work, record in entries:
         for holder in _holders(work):
             other, other_record = latest.get(holder, (None, None))
             if other and work.start < span(other)[1] - TOLERANCE and (blamed := record or other_record):
-                until = "and has no end" if other.state == "running" else f"to {other.end.high:g}"
+                until = "and has no end" if other.state == "running" else f"to {when(other.end.high)}"
                 is_guess = holder[0] == "person" and not blamed.get("staff")
                 hint = "; if someone else did this, say who under 'staff'" if is_guess else ""
                 blamed.blame(
                     "start",
-                    f"{holder[0]} {shown(holder[1])} is still busy at {work.start:g}: "
+                    f"{holder[0]} {shown(holder[1])} is still busy at {when(work.start)}: "
                     f"{shown(other.operation)} of part {shown(other.part)} "
-                    f"runs from {other.start:g} {until}{hint}",
+                    f"runs from {when(other.start)} {until}{hint}",
                 )
             if not other or span(work)[1] > span(other)[1]:
                 latest[holder] = work, record
@@ -138,6 +144,7 @@ def _check_waits(
 ) -> None:
     """A part can have begun only when all that it waits for was there, and finished."""
     record_of, kept = dict(reports), [work for work in every if work.state != "aborted"]
+    when = partial(point_text, instance=instance)
     last = {work.part: work for work in kept}
     for part, first in {work.part: work for work in reversed(kept)}.items():
         for source in instance.sources[part]:
@@ -145,13 +152,13 @@ def _check_waits(
             if not trails[source].is_complete() or (theirs and theirs.state == "running"):
                 cause = "is not finished"
             elif theirs and not theirs.assumed and first.start < theirs.end.high - TOLERANCE:
-                cause = f"is not finished before {theirs.end.high:g}"
+                cause = f"is not finished before {when(theirs.end.high)}"
             elif not theirs and first.start < release - TOLERANCE:
-                cause = f"is not released before {release:g}"
+                cause = f"is not released before {when(release)}"
             else:
                 continue
             if record := record_of.get(first) or (theirs and record_of.get(theirs)):
-                begins = f"part {shown(part)} begins at {first.start:g}"
+                begins = f"part {shown(part)} begins at {when(first.start)}"
                 record.blame("start", f"{begins}, but waits for {shown(source)}, which {cause}")
 
 
@@ -185,7 +192,7 @@ def reported_work(
     faults.check()
     every, known, fresh, repeated, silent = [], [], [], [], set()
     trails = {part: Trail(instance, part, planned) for part in instance.part}
-    for part, (before, repeats, others) in match_reports(instance.sources, earlier, reports, since).items():
+    for part, (before, repeats, others) in match_reports(instance, earlier, reports, since).items():
         for index, work in enumerate(before):
             if work.state == "aborted":
                 every.append(work)
@@ -201,7 +208,8 @@ def reported_work(
             every.append(work)
         if others and others[0].work.start < (release := instance.part[part].release.low) - TOLERANCE:
             cause = (
-                f"part {shown(part)} is not released before {release:g}; if it came early, update its release"
+                f"part {shown(part)} is not released before {point_text(release, instance)}; "
+                "if it came early, update its release"
             )
             others[0].record.blame("start", cause)
         for report, place in _place_on_routes(others, trails[part]):
@@ -210,7 +218,7 @@ def reported_work(
     every = [_unreported(work, fresh, instance, now) if work in silent else work for work in every]
     stated = sorted([*fresh, *repeated], key=lambda report: report.record.number)
     _note_odd_times(stated, instance)
-    _check_overlaps(known, stated)
+    _check_overlaps(known, stated, instance)
     _check_waits(instance, every, stated, trails)
     faults.check()
     return every

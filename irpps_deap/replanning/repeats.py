@@ -3,13 +3,16 @@ or leave out.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import partial
 from itertools import dropwhile
 from typing import NamedTuple
 
 from irpps_deap.errors import shown
 from irpps_deap.formats.tables.records import Record
 from irpps_deap.model.history import Work
+from irpps_deap.model.instance import Instance
+from irpps_deap.model.wall_clock import point_text
 
 # Times that went through a spreadsheet differ in their last digits.
 TOLERANCE = 1e-6
@@ -65,25 +68,24 @@ def _reaches_into_assumed_time(matched: Matched, since: float) -> bool:
     return is_late_news or any(old.assumed and old.state == "done" for old in olds)
 
 
-def _check_repeat(old: Work, work: Work, record: Record) -> None:
+def _check_repeat(old: Work, work: Work, record: Record, instance: Instance) -> None:
+    when = partial(point_text, instance=instance)
     same = work.machine == old.machine and all(abs(a - b) <= TOLERANCE for a, b in zip(span(old), span(work)))
     if old.state == "done" and not old.assumed and not (same and work.staff in (None, old.staff)):
         person = f" with {shown(old.staff)}" if old.staff else ""
-        known = f"finished, on {shown(old.machine)}{person} from {old.start:g} to {old.end.high:g}"
+        known = f"finished, on {shown(old.machine)}{person} from {when(old.start)} to {when(old.end.high)}"
         record.blame("", f"an earlier replan has this as {known}; to correct it, run that replan again")
     if old.state == "aborted" and work.state == "done" and work.end.low > old.end.low + TOLERANCE:
         record.blame(
-            "end", f"this was broken off at {old.end.low:g}; give the new try a row with its own start"
+            "end", f"this was broken off at {when(old.end.low)}; give the new try a row with its own start"
         )
 
 
 def match_reports(
-    parts: Mapping[str, Sequence[str]], earlier: Sequence[Work], reports: Sequence[Report], since: float
+    instance: Instance, earlier: Sequence[Work], reports: Sequence[Report], since: float
 ) -> dict[str, Matched]:
-    """A file that tells of the time which the last replan only assumed replaces all that was assumed.
-
-    `parts` has what each part waits for, in an allowed order.
-    """
+    """A file that tells of the time which the last replan only assumed replaces all that was assumed."""
+    parts = instance.sources  # What each waits for, in an allowed order.
     earlier_of: dict[str, list[Work]] = {part: [] for part in parts}
     reports_of: dict[str, list[Report]] = {part: [] for part in parts}
     for work in earlier:
@@ -101,5 +103,5 @@ def match_reports(
             matches[part] = _match(solid, reports_of[part], since)
     for known, repeats, _ in matches.values():
         for index, report in repeats.items():
-            _check_repeat(known[index], *report)
+            _check_repeat(known[index], *report, instance)
     return matches

@@ -22,6 +22,12 @@ def test_a_replan_takes_dates_and_names_paused_work():
         assess(result, result.solutions[0], 4, [("Core", "Strip", "Saw", "2027-01-04 05:00")])
 
 
+def test_errors_about_progress_show_dates():
+    result, progress = shift_result(), [("Core", "Strip", "Saw", 1.5, 6)]
+    with pytest.raises(irpps.InputError, match=r"Mon 4 Jan 12:00 is after now \(Mon 4 Jan 10:00\)"):
+        irpps.replan(result, 4, progress=progress)
+
+
 def test_flags_take_dates_and_clock_times(tmp_path, command):
     shift_result().save(path := tmp_path / "plan.json")
     assert "by Tue 5 Jan 09:00: 100%" in command("simulate", path, "--deadline", "2027-01-05 09:00")[1]
