@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from irpps_deap.errors import InputError, at, require_known, shown
-from irpps_deap.formats.tables.moments import read_flag
+from irpps_deap.formats.tables.moments import TODAY, read_flag
 from irpps_deap.model.history import History, Stoppage, Work
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.wall_clock import moment_text
@@ -51,7 +51,8 @@ def _times(begin: Any, until: Any, shop: Instance, now: float) -> tuple[float, f
         if start > now:
             raise InputError("a stoppage that is still to come needs an end; give a late one if it has none")
         return start, None
-    end = read_flag(until, "until", shop, start)
+    # A clock time follows the start, but "tomorrow" is seen from now.
+    end = read_flag(until, "until", shop, now if TODAY.fullmatch(str(until).strip()) else start)
     if begin is not None and end <= start:
         raise InputError(f"{moment_text(end, shop)} is not after {moment_text(start, shop)}")
     return start, end

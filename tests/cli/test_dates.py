@@ -28,6 +28,14 @@ def test_errors_about_progress_show_dates():
         irpps.replan(result, 4, progress=progress)
 
 
+def test_both_ends_of_a_stoppage_mean_the_same_tomorrow():
+    with pytest.warns(irpps.Note):
+        new = irpps.replan(
+            shift_result(), 0, down="Lathe:tomorrow 7:00..tomorrow 9:00", generations=1, workers=1
+        )
+    assert [(one.begin, one.until) for one in new.history.stoppages] == [(25, 27)]
+
+
 def test_flags_take_dates_and_clock_times(tmp_path, command):
     shift_result().save(path := tmp_path / "plan.json")
     assert "by Tue 5 Jan 09:00: 100%" in command("simulate", path, "--deadline", "2027-01-05 09:00")[1]
