@@ -133,7 +133,7 @@ class Day:
             return []
         feature, name = (
             self.rng.choice(self.whole.features),
-            self.rng.choice([*sorted(self.whole.part.keys() - self.cancelled), f"new at {self.now}"]),
+            self.rng.choice([*sorted(self.whole.part.keys() - self.cancelled), f"new {len(self.whole.parts)}"]),
         )
         update, old = Part(name, {feature.id: self.rng.choice(feature.modes).id}), self.whole.part.get(name)
         if self.whole.staff and not old:
