@@ -131,10 +131,8 @@ class Day:
         """Perhaps a new part, a new defect or another failure mode."""
         if self.rng.random() < 0.4:
             return []
-        feature, name = (
-            self.rng.choice(self.whole.features),
-            self.rng.choice([*sorted(self.whole.part.keys() - self.cancelled), f"new {len(self.whole.parts)}"]),
-        )
+        names = [*sorted(self.whole.part.keys() - self.cancelled), f"new {len(self.whole.parts)}"]
+        feature, name = self.rng.choice(self.whole.features), self.rng.choice(names)
         update, old = Part(name, {feature.id: self.rng.choice(feature.modes).id}), self.whole.part.get(name)
         if self.whole.staff and not old:
             update = attrs.evolve(update, after=self.rng.choice(self.whole.parts).id)
