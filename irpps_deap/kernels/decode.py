@@ -13,7 +13,7 @@ NO_ROWS = np.empty(0, ROW_RECORD)
 
 
 @inline
-def _replay(
+def replayed(
     shop: Shop, genes: np.ndarray, clocks: np.ndarray, rows: np.ndarray, dice: Dice | None
 ) -> tuple[Pair, ...]:
     """Each objective in both replays."""
@@ -67,7 +67,7 @@ def decode(shop: Shop, genes: np.ndarray, rows: np.ndarray) -> tuple[Pair, ...]:
     """The interval of each of the model's objectives. Fills `rows`, unless it is NO_ROWS."""
     if not is_valid(shop, genes):
         raise ValueError("the genes are not a valid plan; pass the individual through toolbox.repair")
-    totals = _replay(shop, genes, shop.clocks.copy(), rows, None)
+    totals = replayed(shop, genes, shop.clocks.copy(), rows, None)
     low, high = totals[0]
     return (min(low, high), max(low, high)), totals[1], totals[2], totals[3], totals[4], totals[5]
 
@@ -84,7 +84,7 @@ def roll(shop: Shop, genes: np.ndarray, dice: Dice, frees: np.ndarray, outcomes:
         dice.at[0], dice.at[1], dice.at[2] = 0, one, other
         for number in range(len(clocks)):
             clocks[number].end_low, clocks[number].end_high = frees[number, one], frees[number, other]
-        for objective, pair in enumerate(_replay(shop, genes, clocks, rows, dice)):
+        for objective, pair in enumerate(replayed(shop, genes, clocks, rows, dice)):
             outcomes[objective, one], outcomes[objective, other] = pair
         for number in range(len(clocks)):
             frees[number, one], frees[number, other] = clocks[number].end_low, clocks[number].end_high

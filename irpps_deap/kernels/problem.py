@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from irpps_deap.errors import InvalidPlan
 from irpps_deap.kernels.decode import NO_ROWS, ROW_RECORD, decode
 from irpps_deap.kernels.shop import flatten, ordered_defects, people
+from irpps_deap.model.commitments import FixedStep
 from irpps_deap.model.goal import OBJECTIVES, STANDARD_OBJECTIVES
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.interval import Interval, trusted_interval
@@ -94,6 +96,8 @@ class Problem:
             route = instance.routes[feature, instance.part[part].defects[feature]].index(steps)
             choices = [(option.machine, person) for option, person in instance.choices[operation]]
             choice = choices.index((machine, instance.staff_of(row)))
+            if fixed := instance.commitments.routes.get((part, feature)):
+                route, choice = 0, _fixed_choice(fixed, steps, done[part, feature], choice)
             columns.append((defect["first_gene"] + done[part, feature], route, choice))
             done[part, feature] += 1
             if done[part, feature] == len(steps):
@@ -107,6 +111,12 @@ class Problem:
     def __reduce__(self) -> tuple[Any, ...]:
         # Every task that goes to a worker carries its problem; the worker builds the arrays once.
         return _revive, (self._pickled,)
+
+
+def _fixed_choice(fixed: Sequence[FixedStep], steps: tuple[str, ...], step: int, choice: int) -> int:
+    if steps != tuple(one.operation for one in fixed) or choice not in fixed[step].choices:
+        raise InvalidPlan("it changes work that is frozen or pinned")
+    return fixed[step].choices.index(choice)
 
 
 @lru_cache(maxsize=4)

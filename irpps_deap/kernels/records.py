@@ -20,7 +20,8 @@ PART_RECORD = record(
     "first_gene genes first_source sources first_follower followers unit in_order", "due priority"
 )
 DEFECT_RECORD = record("part first_gene genes first_route routes first_before befores first_after afters")
-GENE_RECORD = record("part defect step")
+# A frozen gene is the `turn`th of every plan, counted from 1. Any other has 0.
+GENE_RECORD = record("part defect step turn")
 ROUTE_RECORD = record("first_step steps")
 STEP_RECORD = record("operation first_option options")
 
@@ -29,9 +30,11 @@ LEAVES = record(real="rest_low rest_high", index="family place")
 # `hours` are those of the machine and the person together, and `room` is the open stretch needed to begin.
 NEEDS = record(real="room", index="hours machine_hours setup_row")
 # One for each machine and person that can do an operation; `twins` differ only in the person. `machine` and
-# `person` are clocks. It costs `fee`, or at worst `fee_high`, and `rate` for each unit of time.
+# `person` are clocks. It costs `fee`, or at worst `fee_high`, and `rate` for each unit of time. A fixed step
+# has copies of the options left to it; `original` is the first row of its kind.
 OPTION_RECORD = extended(
-    record("machine person first_twin twins", "low high power fee fee_high rate"), extended(LEAVES, NEEDS)
+    record("machine person first_twin twins original", "low high power fee fee_high rate"),
+    extended(LEAVES, NEEDS),
 )
 # When and how a machine, a person or a part is free. A part has `sources` until its first operation.
 # `part_before` is the record that tells how the part was left: for a clock, itself.

@@ -1,6 +1,6 @@
 """The instance as flat record arrays."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,17 +79,20 @@ def _table(kind: np.dtype, rows: list[dict[str, Any]]) -> np.ndarray:
     return np.array([tuple([row.get(name, 0) for name in kind.names or ()]) for row in rows], kind)
 
 
-def _options(instance: Instance, numbers: RuleNumbers) -> tuple[np.ndarray, dict[str, tuple[int, int, int]]]:
-    """The options, and each operation's row of steps."""
+def _options(instance: Instance, numbers: RuleNumbers) -> tuple[np.ndarray, dict[Any, tuple[int, int, int]]]:
+    """The options, and the row of steps for each operation's id and for each fixed step."""
     machine_clock = {name: number for number, name in enumerate(instance.machine)}
     person_clock = {name: number for number, name in enumerate([None, *instance.person], len(machine_clock))}
     rows: list[dict[str, Any]] = []
-    step_of = {}
-    for number, operation in enumerate(instance.operations):
-        choices, family = instance.choices[operation.id], operation.family or operation.id
-        step_of[operation.id] = number, len(rows), len(choices)
+    step_of: dict[Any, tuple[int, int, int]] = {}
+    number_of = {name: number for number, name in enumerate(instance.operation)}
+    fixed = {step: step for route in instance.commitments.routes.values() for step in route}
+    free = {name: (name, range(len(instance.choices[name]))) for name in instance.operation}
+    for key, (name, allowed) in [*free.items(), *fixed.items()]:
+        operation, choices = instance.operation[name], [instance.choices[name][index] for index in allowed]
+        family, step_of[key] = operation.family or name, (number_of[name], len(rows), len(choices))
         twins, first_twin = Counter(id(option) for option, _ in choices), dict[int, int]()
-        for option, person in choices:
+        for index, (option, person) in zip(allowed, choices):
             machine = option.machine
             rows.append(
                 {
@@ -97,6 +100,7 @@ def _options(instance: Instance, numbers: RuleNumbers) -> tuple[np.ndarray, dict
                     "person": person_clock[person],
                     "first_twin": first_twin.setdefault(id(option), len(rows)),
                     "twins": twins[id(option)],
+                    "original": step_of[name][1] + index,
                     "low": option.time.low,
                     "high": option.time.high,
                     "power": instance.power(option),
@@ -116,24 +120,26 @@ def _options(instance: Instance, numbers: RuleNumbers) -> tuple[np.ndarray, dict
     return _table(records.OPTION_RECORD, rows), step_of
 
 
-def _routes(
-    instance: Instance, step_of: dict[str, Any]
-) -> tuple[list[Any], list[Any], dict[tuple[str, str], int]]:
-    """The rows of routes and steps, and each failure mode's first route."""
+def candidate_routes(instance: Instance, part: str, feature: str) -> tuple[tuple[Any, ...], ...]:
+    """A defect's routes, as the route layer numbers them. A step is an operation's id or a FixedStep."""
+    fixed = instance.commitments.routes.get((part, feature))
+    return (fixed,) if fixed else instance.routes[feature, instance.part[part].defects[feature]]
+
+
+def _routes(instance: Instance, step_of: dict[Any, Any]) -> tuple[list[Any], list[Any], dict[Any, int]]:
+    """The rows of routes and steps, and the first route for each set of candidates."""
     routes: list[Any] = []
     steps: list[Any] = []
     first_route = {}
-    for key, candidates in instance.routes.items():
-        first_route[key] = len(routes)
+    for candidates in [*instance.routes.values(), *((one,) for one in instance.commitments.routes.values())]:
+        first_route[candidates] = len(routes)
         for route in candidates:
             routes.append((len(steps), len(route)))
             steps += [step_of[name] for name in route]
     return routes, steps, first_route
 
 
-def _defects(
-    instance: Instance, first_route: dict[tuple[str, str], int]
-) -> tuple[list[Any], list[Any], list[int]]:
+def _defects(instance: Instance, first_route: dict[Any, int]) -> tuple[list[Any], list[Any], list[int]]:
     """The rows of defects and genes, and the links."""
     listed = ordered_defects(instance)
     number_of = {(part, feature): number for number, (part, feature, _) in enumerate(listed)}
@@ -141,12 +147,15 @@ def _defects(
     defects: list[tuple[int, ...]] = []
     genes: list[tuple[int, ...]] = []
     links: list[int] = []
+    turns = defaultdict(list)
+    for turn, defect in enumerate(instance.commitments.first, 1):
+        turns[defect].append(turn)
     for (part, feature, _), before, after in zip(listed, befores, _inverted(befores)):
-        key = feature, instance.parts[part].defects[feature]
-        length = max(map(len, instance.routes[key]))
+        routes = candidate_routes(instance, instance.parts[part].id, feature)
+        length, own_turns = max(map(len, routes)), iter(turns.get((instance.parts[part].id, feature), ()))
         runs = len(links), len(before), len(links) + len(before), len(after)
-        defects.append((part, len(genes), length, first_route[key], len(instance.routes[key]), *runs))
-        genes += [(part, len(defects) - 1, step) for step in range(length)]
+        defects.append((part, len(genes), length, first_route[routes], len(routes), *runs))
+        genes += [(part, len(defects) - 1, step, next(own_turns, 0)) for step in range(length)]
         links += before + after
     return defects, genes, links
 

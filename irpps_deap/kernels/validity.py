@@ -51,6 +51,8 @@ def is_valid(shop: Shop, genes: np.ndarray) -> bool:
         gene, route = genes[FEATURE, index], genes[ROUTE, index]
         if not 0 <= gene < count or position[gene] >= 0 or not is_ready(shop, gene, position):
             return False
+        if shop.genes[gene].turn and shop.genes[gene].turn != index + 1:
+            return False
         if not 0 <= route < shop.defects[shop.genes[gene].defect].routes:
             return False
         if shop.genes[gene].step > 0 and route != genes[ROUTE, position[gene - 1]]:
@@ -109,11 +111,20 @@ def mend_choices(shop: Shop, genes: np.ndarray, position: np.ndarray, rng: Rng) 
             genes[MACHINE, index] = below(rng, machines)
 
 
+@routine
+def _put_frozen_first(shop: Shop, source: np.ndarray, target: np.ndarray) -> None:
+    free = len(shop.genes)
+    for index in range(len(shop.genes) - 1, -1, -1):
+        turn = shop.genes[source[FEATURE, index]].turn
+        free -= turn == 0
+        copy_gene(source, index, target, turn - 1 if turn else free)
+
+
 @fast_kernel
 def repaired(shop: Shop, genes: np.ndarray, seed: int) -> np.ndarray:
     """The paper's LS4. A part in a forbidden order gets a random allowed one in the same positions.
 
-    One that comes before what it waits for is then held back.
+    One that comes before what it waits for is then held back, and frozen work goes first.
     """
     count = len(shop.genes)
     if genes.shape != (3, count):
@@ -134,4 +145,5 @@ def repaired(shop: Shop, genes: np.ndarray, seed: int) -> np.ndarray:
             copy_gene(source, position[gene], mended, index)
         placed[gene] = index
     mend_choices(shop, mended, placed, rng)
-    return behind_sources(shop.rules, shop, mended)
+    _put_frozen_first(shop, behind_sources(shop.rules, shop, mended), source)
+    return source

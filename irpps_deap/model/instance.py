@@ -12,6 +12,7 @@ from immutabledict import immutabledict
 
 from irpps_deap.errors import InputError, at, require_known, shown
 from irpps_deap.model import rule_tables
+from irpps_deap.model.commitments import Commitments
 from irpps_deap.model.defaults import default_objectives, default_pick
 from irpps_deap.model.entities import (
     Feature,
@@ -107,6 +108,8 @@ class Instance:
     # What `solve` and `pick` take when they are given none.
     objectives: tuple[str, ...] = field(converter=default_objectives, default=())
     pick: str | None = field(converter=default_pick, default=None)
+    # Only while a replan searches. Its result has them in the history.
+    commitments: Commitments = field(converter=Commitments._make, default=Commitments(), kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         for kind in (
@@ -287,7 +290,7 @@ class Instance:
             "pick": self.pick,
         }
         head = {key: label for key, label in labels.items() if label}
-        lists = {key: value for key, value in _plain(self).items() if key not in labels}
+        lists = {key: value for key, value in _plain(self).items() if key not in (*labels, "commitments")}
         return {"format": f"{INSTANCE_FORMAT}/{self.version}", **head, **lists}
 
     def __repr__(self) -> str:

@@ -24,7 +24,7 @@ def option_values(problem: Problem, objective: OptionSum) -> np.ndarray:
         values = [
             objective.value(op, option) for op in instance.operations for option, _ in instance.choices[op.id]
         ]
-        known[objective] = np.array(values, float).reshape(-1, 2)
+        known[objective] = np.array(values, float).reshape(-1, 2)[problem.shop.options["original"]]
     return known[objective]
 
 

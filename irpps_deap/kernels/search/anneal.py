@@ -143,6 +143,8 @@ def anneal(
         totals.work += 10
         reassigns = uniform(rng) < settings.reassigning
         gene = _pick_gene(shop.rules, graph, reassigns, rng)
+        if nodes[gene].is_frozen:
+            continue
         least, ends_count = (
             total_cost(aim, totals),
             totals.counts_flow_time or (totals.counts_tardiness and totals.tardiness > 0),

@@ -200,6 +200,14 @@ def _next_ready(shop: Shop, graph: Graph, state: Dispatcher, count: int, rank: i
     return best
 
 
+@inline
+def _next_frozen(shop: Shop, ready: np.ndarray, rank: int) -> int:
+    index = 0
+    while shop.genes[ready[index].gene].turn != rank + 1:
+        index += 1
+    return index
+
+
 @routine
 def _enlist(shop: Shop, graph: Graph, state: Dispatcher, gene: int, count: int) -> int:
     entry, node, size = state.ready[count], graph.nodes[gene], len(shop.genes)
@@ -255,7 +263,10 @@ def dispatch(shop: Shop, graph: Graph, state: Dispatcher, rng: Rng) -> None:
         count = _enlist_part(shop, graph, state, part, count)
 
     for rank in range(totals.count):
-        best = _next_ready(shop, graph, state, min(count, max(16, _MOST_COMPARISONS // size)), rank)
+        if rank < totals.frozen:
+            best = _next_frozen(shop, state.ready, rank)
+        else:
+            best = _next_ready(shop, graph, state, min(count, max(16, _MOST_COMPARISONS // size)), rank)
         entry, count = state.ready[best], count - 1
         gene, option, part = np.int64(entry.gene), shop.options[entry.option], np.int64(entry.part)
         _take_stock(shop, graph, state, gene, np.int64(-1))

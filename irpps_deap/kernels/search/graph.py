@@ -22,7 +22,7 @@ from irpps_deap.model.interval import score
 # `idle` is the energy of the gap and the set-up before the operation. An anchor's `drag` is the time that it
 # loses, closed or setting up, for each unit of work.
 NODE_RECORD = record(
-    "rank option route stale_end stale_tail is_deferred",
+    "rank option route stale_end stale_tail is_deferred is_frozen",
     "low high end_low end_high tail_low tail_high power idle_low idle_high drag",
     index="machine part machine_before machine_after part_before part_after",
 )
@@ -36,10 +36,11 @@ _RULE_FIELDS = record(
 RULED_NODE_RECORD = extended(extended(NEEDS, NODE_RECORD), extended(_RULE_FIELDS, LEAVES))
 # An interval's score is low_share × low + high_share × high. `idle` is the part of `energy` that gaps and
 # set-ups cost.
+# The first `frozen` of the order never move, and nothing goes ahead of them.
 # Stale ends have ranks from `first_stale` on, and stale tails up to `last_stale`. `work` counts what was
 # spent. The tails count back from `tailed`, less `margin`. With `keeps_ways`, no move changes a part's order.
 TOTALS_RECORD = record(
-    "count counts_energy counts_tardiness counts_flow_time heeds_dues has_limits keeps_ways "
+    "count frozen counts_energy counts_tardiness counts_flow_time heeds_dues has_limits keeps_ways "
     "noted stale_ends stale_tails first_stale last_stale",
     "low_share high_share span_low span_high processing_low processing_high idle_low idle_high "
     "idle energy makespan max_load tardiness flow_time cost work tailed_low tailed_high margin "
@@ -79,6 +80,8 @@ def empty_graph(shop: Shop, goal: Goal) -> Graph:
     nodes, totals = np.zeros(size + len(shop.clocks), kind), np.zeros(1, TOTALS_RECORD)
     nodes[size:] = _anchors(shop, kind)
     nodes["part"][:size] = len(nodes) - len(shop.parts) + shop.genes["part"]
+    nodes["is_frozen"][:size] = shop.genes["turn"] > 0
+    totals["frozen"] = nodes["is_frozen"].sum()
     totals["low_share"], totals["high_share"] = score(1, 0, goal.risk), score(0, 1, goal.risk)
     for name in ("energy", "tardiness", "flow_time"):
         totals[f"counts_{name}"] = name in goal.counted

@@ -60,11 +60,13 @@ def may_lead_to(nodes: np.ndarray, size: int, source: int, target: int) -> bool:
 
 
 @inline
-def may_close_circle(rules: Rules | None, nodes: np.ndarray, size: int, place: Place) -> bool:
-    """Whether something that would follow an operation in this place may lead to something before it."""
+def is_barred(rules: Rules | None, nodes: np.ndarray, size: int, place: Place) -> bool:
+    """Whether something that would follow in this place is frozen, or may lead to something before it."""
     after = followers_at(rules, nodes, place)
     for later in range(count_after(rules, nodes, after)):
         source = nth_after(rules, nodes, after, later)
+        if nodes[source].is_frozen:
+            return True
         for earlier in range(count_before(rules, nodes, place)):
             if may_lead_to(nodes, size, source, nth_before(rules, nodes, place, earlier)):
                 return True
@@ -80,12 +82,13 @@ def ring_starts(rules: Rules | None, size: int, option: np.record, part_previous
 
 @inline
 def _is_done_by(nodes: np.ndarray, size: int, gene: int, time: Pair) -> bool:
-    return gene < size and nodes[gene].end_high <= time[1] and nodes[gene].end_low <= time[0]
+    node = nodes[gene]
+    return gene < size and (node.is_frozen != 0 or (node.end_high <= time[1] and node.end_low <= time[0]))
 
 
 @inline
 def first_place(rules: Rules | None, nodes: np.ndarray, size: int, option: np.record, start: Place) -> Place:
-    """From `start` on, behind all that ends before the part arrives. Going ahead of that gains nothing."""
+    """From `start` on, behind all that is frozen or ends before the part arrives."""
     machine, person, arrived = (
         start.machine,
         start.person,

@@ -10,7 +10,7 @@ from irpps_deap.kernels.search.graph import Graph, option_cost, scored
 from irpps_deap.kernels.search.insertion import set_place
 from irpps_deap.kernels.search.places import (
     first_place,
-    may_close_circle,
+    is_barred,
     may_lead_to,
     next_place,
     path_through,
@@ -117,7 +117,7 @@ def _try_places(
             value += _setup_cost(rules, shop, graph, aim, option, nodes[place.machine])
             if totals.counts_energy:
                 value += slope(aim, ENERGY, totals.energy) * _idle_energy(shop, graph, option, place, times)
-            if value < move.value and not may_close_circle(rules, nodes, size, place):
+            if value < move.value and not is_barred(rules, nodes, size, place):
                 move.value, move.option = value, number
                 set_place(move, place)
         place, passed = next_place(rules, nodes, size, place)

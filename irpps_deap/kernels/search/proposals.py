@@ -95,9 +95,9 @@ def _reshape(shop: Shop, graph: Graph, change: np.record) -> None:
 def _shift_unit(shop: Shop, graph: Graph, gene: int, rng: Rng) -> None:
     """Take all operations of a gene's unit earlier, or later, by one random share of the order."""
     unit, share, last = shop.parts[shop.genes[gene].part].unit, uniform(rng) ** 2, graph.totals[0].count - 1
-    earlier, done = uniform(rng) < 0.5, 0
-    for step in range(last + 1):
-        rank, edge = (step, done) if earlier else (last - step, last - done)
+    earlier, done, first = uniform(rng) < 0.5, 0, graph.totals[0].frozen
+    for step in range(last + 1 - first):
+        rank, edge = (first + step, first + done) if earlier else (last - step, last - done)
         if shop.parts[shop.genes[graph.order[rank]].part].unit == unit:
             slide(graph.order, rank, rank + int(share * (edge - rank)))
             done += 1

@@ -47,7 +47,7 @@ from irpps_deap.kernels.search.insertion import (
 from irpps_deap.kernels.search.places import (
     first_place,
     has_setups,
-    may_close_circle,
+    is_barred,
     may_lead_to,
     next_place,
     path_through,
@@ -153,7 +153,7 @@ def _critical_path(shop: Shop, graph: Graph, path: np.ndarray, rng: Rng) -> int:
             ties += 1
             if below(rng, ties) == 0:
                 gene = last
-    while gene < size:
+    while gene < size and not nodes[gene].is_frozen:
         path[count], count = gene, count + 1
         gene = _last_awaited(shop.rules, nodes, nodes[gene], high, rng)
     return count
@@ -184,7 +184,7 @@ def _judge_places(shop: Shop, graph: Graph, tabu: Tabu, rng: Rng) -> int:
                 allowed = value < state.record_value or not (
                     trial.is_tabu or _rejoins(rules, nodes, tabu, gene, place)
                 )
-                if allowed and not may_close_circle(rules, nodes, size, place):
+                if allowed and not is_barred(rules, nodes, size, place):
                     move.ties = move.ties + 1 if value == move.value else 1
                     if below(rng, move.ties) == 0:
                         move.gene, move.option, move.route, move.value = (

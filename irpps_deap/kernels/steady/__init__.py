@@ -1,0 +1,1 @@
+"""The compiled search for plans that change little of an old one."""

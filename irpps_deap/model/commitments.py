@@ -1,0 +1,18 @@
+"""What a search may not change: a replan's frozen and pinned work."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from immutabledict import immutabledict
+
+Defect = tuple[str, str]  # A part and a feature.
+
+
+class FixedStep(NamedTuple):
+    operation: str
+    choices: tuple[int, ...]  # Which of the operation's `Instance.choices` are left.
+
+
+class Commitments(NamedTuple):
+    routes: Mapping[Defect, tuple[FixedStep, ...]] = immutabledict()  # The one route left to a defect.
+    first: tuple[Defect, ...] = ()  # Every plan begins with the next step of each of these in turn.
