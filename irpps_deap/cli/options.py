@@ -59,7 +59,7 @@ Pick = Annotated[
     str | None,
     Option(
         metavar="RULE",
-        help="recommended, balanced, an objective or a plan's number; after a replan also stable or "
+        help="recommended, balanced, an objective or a plan's number; after a replan also stable, slot-in or "
         "carry-on. Limits on worst cases may follow: 'energy,makespan<=80'. Default: the shop's pick, "
         "or balanced.",
     ),

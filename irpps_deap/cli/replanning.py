@@ -82,6 +82,19 @@ def replan(
     force: Force = False,
     require: options.Require = None,
     date_order: options.DateOrder = None,
+    freeze: Annotated[
+        str | None,
+        Option(
+            metavar="T", help="Leave what starts within this time from now, or before this date, as planned."
+        ),
+    ] = None,
+    pin: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PART[:OPERATION[:MACHINE]]",
+            help="Keep work on its machine, or on this one. May be repeated; 'none' lifts earlier pins.",
+        ),
+    ] = None,
 ) -> None:
     """Plan the rest of the day again, after what has happened."""
     from irpps_deap.replanning.followed import followed_plan
@@ -109,6 +122,8 @@ def replan(
         hold=hold or (),
         lift=lift or (),
         encoding=encoding,
+        freeze=freeze,
+        pin=pin or (),
         algorithm=algorithm,
         time_limit=time_limit,
         generations=generations,

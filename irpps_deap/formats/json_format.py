@@ -9,13 +9,14 @@ import attrs
 from irpps_deap.errors import InputError, at, require_known, shown
 from irpps_deap.formats.schema import InstanceJson, ResultJson, check_shape, entry_place
 from irpps_deap.model.entities import Feature, Machine, Mode, Operation, Option, Part, amount, no_repeats
-from irpps_deap.model.history import History, Stoppage, Work
+from irpps_deap.model.history import History, Step, Stoppage, Work
 from irpps_deap.model.instance import INSTANCE_FORMAT, Instance
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.limits import MOST, check_count
 from irpps_deap.model.result import RESULT_FORMAT, Result
 from irpps_deap.model.rules import Calendar, Person, Setup, Transport
 from irpps_deap.model.schedule import Row, Solution
+from irpps_deap.model.steadiness import SIDE_OBJECTIVES
 
 T = TypeVar("T")
 _NEWEST = 2  # Of instances and of results.
@@ -119,8 +120,9 @@ def _row(**entry: Any) -> Row:
 def _solution(**entry: Any) -> Solution:
     objectives = {}
     for name, value in entry["objectives"].items():
-        with at(f"objectives: {name}"):
-            objectives[name] = Interval.of(value)
+        if name not in SIDE_OBJECTIVES:
+            with at(f"objectives: {name}"):
+                objectives[name] = Interval.of(value)
     return Solution(objectives, _each(entry, "schedule", _row))
 
 
@@ -160,11 +162,29 @@ def _with_events(history: History, entry: dict[str, Any]) -> History:
     )
 
 
-def _history(entry: dict[str, Any]) -> History:
-    if any(len(step) not in (4, 5) for step in entry["followed"]):
+def _steps(entry: dict[str, Any], key: str) -> tuple[Step, ...]:
+    if any(len(step) not in (4, 5) for step in entry.get(key, ())):
         raise InputError(
-            "followed: expected lists of a part, a feature, an operation, a machine and perhaps a person"
+            f"{key}: expected lists of a part, a feature, an operation, a machine and perhaps a person"
         )
+    return tuple(map(tuple, entry.get(key, ())))
+
+
+def _with_steadiness(history: History, entry: dict[str, Any]) -> History:
+    with at("weights"):
+        weights = tuple(map(amount, entry["weights"])) if "weights" in entry else None
+        if weights is not None and len(weights) != len(history.followed):
+            raise InputError("expected one for each step of 'followed'")
+    with at("rush"):
+        for name in (rush := tuple(entry.get("rush", ()))):
+            require_known("part", name, history.instance.part)
+    with at("frozen_until"):
+        until = amount(entry["frozen_until"]) if "frozen_until" in entry else None
+    frozen, pinned = _steps(entry, "frozen"), _steps(entry, "pinned")
+    return attrs.evolve(history, weights=weights, rush=rush, frozen=frozen, frozen_until=until, pinned=pinned)
+
+
+def _history(entry: dict[str, Any]) -> History:
     with at("instance"):
         instance = instance_from_dict(entry["instance"])
     with at("now"):
@@ -172,12 +192,12 @@ def _history(entry: dict[str, Any]) -> History:
     down, absent = _stopped(entry, "down"), _stopped(entry, "absent")
     with at("carry_on"):
         carry_on = _solution(**entry["carry_on"]) if entry["carry_on"] else None
-    followed = tuple(map(tuple, entry["followed"]))
+    followed = _steps(entry, "followed")
     history = History(
         instance, now, _each(entry, "work", _work), down, followed, carry_on, tuple(entry["notes"]), absent
     )
     history = attrs.evolve(history, earlier_results=tuple(entry.get("earlier_results", ())))
-    return _with_events(history, entry)
+    return _with_steadiness(_with_events(history, entry), entry)
 
 
 def result_from_dict(document: Any) -> Result:
@@ -188,9 +208,10 @@ def result_from_dict(document: Any) -> Result:
     solutions = _each(document, "solutions", _solution)
     with at("history"):
         history = _history(document["history"]) if "history" in document else None
-    result = Result(
-        instance, document["settings"], solutions, document.get("statistics", {}), history=history
-    )
+    settings = document["settings"]
+    if history and "objectives" in settings:
+        settings = settings | {"objectives": [n for n in settings["objectives"] if n not in SIDE_OBJECTIVES]}
+    result = Result(instance, settings, solutions, document.get("statistics", {}), history=history)
     with at("settings"):
         _ = result.goal
     return result

@@ -188,6 +188,11 @@ class HistoryJson(TypedDict):
     cancelled: NotRequired[list[str]]
     earlier_results: NotRequired[list[str]]
     followed: list[list[str]]
+    weights: NotRequired[list[Any]]
+    rush: NotRequired[list[str]]
+    frozen: NotRequired[list[list[str]]]
+    frozen_until: NotRequired[Any]
+    pinned: NotRequired[list[list[str]]]
     carry_on: SolutionJson | None
     notes: list[str]
 

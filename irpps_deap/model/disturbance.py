@@ -18,7 +18,7 @@ class Changes(NamedTuple):
     order: int  # Out of their old order, on their machine, in their part or for their person.
 
 
-def _keys(plan: Plan) -> list[tuple[Any, ...]]:
+def step_keys(plan: Plan) -> list[tuple[Any, ...]]:
     """A route can have one operation twice, so each is numbered."""
     seen: Counter[tuple[Any, ...]] = Counter()
     keys = []
@@ -41,11 +41,14 @@ def _longest_rising(values: Sequence[int]) -> list[int]:
     return rising
 
 
-def count_changes(old: Plan, new: Plan) -> Changes:
-    """One operation that jumps a queue is one change, not one for each that it passes."""
-    old_keys = _keys(old)
+def changed_positions(old: Plan, new: Plan) -> tuple[list[int], list[int]]:
+    """The old plan's rows behind each of the Changes.
+
+    One operation that jumps a queue is one change, not one for each that it passes.
+    """
+    old_keys = step_keys(old)
     old_position = {key: position for position, key in enumerate(old_keys)}
-    staying = in_order = [old_position[key] for key in _keys(new) if key in old_position]
+    staying = in_order = [old_position[key] for key in step_keys(new) if key in old_position]
     for field in (_MACHINE, _PART, _PERSON):
         queues = defaultdict(list)
         for position in in_order:
@@ -53,4 +56,8 @@ def count_changes(old: Plan, new: Plan) -> Changes:
             queues[old_keys[position][field] or position].append(position)
         kept = {position for queue in queues.values() for position in _longest_rising(queue)}
         in_order = [position for position in in_order if position in kept]
-    return Changes(len(old) - len(staying), len(staying) - len(in_order))
+    return sorted({*range(len(old))} - {*staying}), sorted({*staying} - {*in_order})
+
+
+def count_changes(old: Plan, new: Plan) -> Changes:
+    return Changes._make(map(len, changed_positions(old, new)))

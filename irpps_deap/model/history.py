@@ -71,10 +71,14 @@ class History:
     cancelled: tuple[str, ...] = ()  # Parts. Their work so far stays in `work`, as spent.
     replaced: tuple[str, ...] = ()  # Parts that go on with a replacement for a cancelled one.
     held: Mapping[str, float] = field(factory=dict)  # Parts, each with the time from which it may go on.
-    announced: tuple[
-        Stoppage, ...
-    ] = ()  # The stoppages known beforehand, which are closed time in `instance`.
     earlier_results: tuple[str, ...] = ()  # The codes of those that led here, to know their lists by.
+    announced: tuple[Stoppage, ...] = ()  # Those known beforehand, which are closed time in `instance`.
+    # What it weighs to change each step of `followed`. None if the search did not count changes.
+    weights: tuple[float, ...] | None = None
+    rush: tuple[str, ...] = ()  # Parts.
+    frozen: tuple[Step, ...] = ()  # Every new plan begins with these.
+    frozen_until: float | None = None
+    pinned: tuple[Step, ...] = ()  # With no person.
 
     @stoppages.default
     def _stopped_now(self) -> tuple[Stoppage, ...]:
@@ -114,6 +118,10 @@ class History:
             **({"earlier_results": list(self.earlier_results)} if self.earlier_results else {}),
             "work": [work.to_dict() for work in self.work],
             "followed": [list(step) for step in self.followed],
+            **({"weights": list(self.weights)} if self.weights is not None else {}),
+            **({"rush": list(self.rush)} if self.rush else {}),
+            **({"frozen_until": self.frozen_until} if self.frozen_until is not None else {}),
+            **{key: list(map(list, steps)) for key in ("frozen", "pinned") if (steps := getattr(self, key))},
             "carry_on": self.carry_on.to_dict() if self.carry_on else None,
             "instance": self.instance.to_dict(),
         }

@@ -36,6 +36,13 @@ def balanced(scores: Scores) -> int:
     return own.index(min(own))
 
 
+def undominated(scores: Scores, allowed: Sequence[int]) -> list[int]:
+    def beats(one: Sequence[float], other: Sequence[float]) -> bool:
+        return one != other and all(a <= b for a, b in zip(one, other))
+
+    return [index for index in allowed if not any(beats(scores[rival], scores[index]) for rival in allowed)]
+
+
 def least(values: Sequence[float], scores: Scores) -> int:
     """The row with the least value; of several, the most balanced."""
     ranks = list(zip((round(value, 6) for value in values), _regrets(scores)))

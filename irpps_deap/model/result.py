@@ -17,6 +17,7 @@ from irpps_deap.model.lateness import tardiness_of
 from irpps_deap.model.limits import LARGEST_NUMBER
 from irpps_deap.model.own import Limit, OwnObjective
 from irpps_deap.model.schedule import Solution
+from irpps_deap.model.steadiness import SIDE_OBJECTIVES, Standing, rush_first, stable_costs, standing
 from irpps_deap.model.text import (
     counted,
     interval_text,
@@ -30,7 +31,7 @@ from irpps_deap.model.whole_day import day_totals
 
 _TABLE_WIDTH = 110
 RESULT_FORMAT = "irpps-result"
-CARRY_ON = "carry-on"
+CARRY_ON, SLOT_IN = "carry-on", "slot-in"
 
 
 def _solutions(values: Iterable[Solution]) -> tuple[Solution, ...]:
@@ -84,6 +85,18 @@ class Result:
         history = self.history
         return [count_changes(history.followed, one.schedule) for one in self.solutions] if history else []
 
+    @cached_property
+    def standings(self) -> list[Standing]:
+        """After a replan that counted changes: each solution's."""
+        history = self.history
+        counts = history and history.weights is not None
+        return [standing(history, self.instance, one) for one in self.solutions] if history and counts else []
+
+    @property
+    def side_scores(self) -> list[tuple[float, ...]]:
+        """What dominance counts beside `scores`."""
+        return [one[: len(SIDE_OBJECTIVES)] for one in self.standings] or [()] * len(self.solutions)
+
     @property
     def notes(self) -> list[str]:
         """What a reader must know to take the figures rightly."""
@@ -118,7 +131,31 @@ class Result:
         now = self.history.now if self.history else 0.0
         zeros = [now if name == "makespan" else 0.0 for name in self.goal.objectives]
         scores = [[score - zero for score, zero in zip(row, zeros)] for row in self.scores]
+        if self.history and self.standings:
+            # To change a share of the old plan is a loss of that share.
+            whole = sum(self.history.weights or ()) or 1
+            scores = [[*row, whole + own.weight] for row, own in zip(scores, self.standings)]
+            allowed = rush_first(self.standings, allowed)
         return ranking.recommended(scores, self._tardiness, allowed)
+
+    def balanced(self, allowed: Sequence[int]) -> int:
+        """Plans that are there only for their few changes do not stretch the front."""
+        scores = self.scores
+        front = ranking.undominated(scores, allowed) if self.standings else allowed
+        return front[ranking.balanced([scores[index] for index in front])]
+
+    def stable(self, allowed: Sequence[int]) -> int:
+        scores = self.scores
+        if not (self.history and self.standings):
+            changes = [sum(self.changes[index]) for index in allowed]
+            return allowed[ranking.least(changes, [scores[index] for index in allowed])]
+        costs = stable_costs(self.history, self.instance, self.solutions, self.standings, self.goal.risk)
+        return min(allowed, key=costs.__getitem__)
+
+    def slot_in(self, allowed: Sequence[int]) -> int | None:
+        """The best plan that changes only what it must, if there is one."""
+        unchanged = [index for index in allowed if self.standings and not self.standings[index].count]
+        return self.stable(unchanged) if unchanged else None
 
     def highlights(self) -> dict[str, int]:
         """The index of each plan that stands out, by its title."""
@@ -128,10 +165,12 @@ class Result:
             for name, values in zip(names, zip(*scores))
         }
         if len(names) > 1 and scores:
-            found["balanced"] = ranking.balanced(scores)
+            found["balanced"] = self.balanced(range(len(scores)))
             found["recommended"] = self.recommended(range(len(scores)))
         if self.changes:
-            found["stable"] = ranking.least(list(map(sum, self.changes)), scores)
+            found["stable"] = self.stable(range(len(scores)))
+            if (slotted := self.slot_in(range(len(scores)))) is not None:
+                found[SLOT_IN] = slotted
         return found
 
     def summary(self, plan: Solution | None = None) -> str:
@@ -194,10 +233,18 @@ class Result:
         solutions = [solution.to_dict() for solution in self.solutions]
         for index, changes in enumerate(self.changes):
             solutions[index] = {"changes": changes._asdict(), **solutions[index]}
+        settings = dict(self.settings)
+        if self.standings:
+            # So that any reader finds the solutions non-dominated on the objectives of the file.
+            settings["objectives"] = [*self.goal.objectives, *SIDE_OBJECTIVES]
+            for solution, sides in zip(solutions, self.side_scores):
+                solution["objectives"] |= {
+                    name: [value, value] for name, value in zip(SIDE_OBJECTIVES, sides)
+                }
         return {
             "format": f"{RESULT_FORMAT}/{max(one.version for one in instances)}",
             "instance": self.instance.to_dict(),
-            "settings": dict(self.settings),
+            "settings": settings,
             "statistics": dict(self.statistics),
             **({"history": self.history.to_dict()} if self.history else {}),
             "solutions": solutions,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from irpps_deap.errors import InvalidPlan, shown, unknown
-from irpps_deap.model.history import History
+from irpps_deap.model.history import History, step_of
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.replay import check_plan, replay, row_fault
 from irpps_deap.model.result import Result
@@ -33,6 +33,7 @@ def verify(result: Result) -> list[str] | None:
         except InvalidPlan as fault:
             raise InvalidPlan(f"solution {number}: {fault}") from None
         front.append(goal.scores(intervals))
+    front = [(*scores, *sides) for scores, sides in zip(front, result.side_scores)]
     _check_front(front, by_scores="ranking" not in result.settings)
     if result.history:
         try:
@@ -61,6 +62,8 @@ def _check_history(result: Result, history: History) -> None:
         try:
             if plan is history.carry_on:
                 _replayed(result, plan)
+            else:
+                _check_commitments(history, plan)
             check_plan(*history.whole_plan(plan.schedule))
             if any(row.start.low < history.now - 1e-6 for row in plan.schedule):
                 raise InvalidPlan(f"it starts before now ({history.now:g})")
@@ -84,6 +87,18 @@ def _check_events(result: Result, history: History) -> None:
         hours = shop.hours(name) if kind == "machine" else shop.hours(None, name)
         if hours.open_time(begin, end or begin) > 1e-6:
             raise InvalidPlan(f"{kind} {shown(name)} is not closed in its stoppage from {begin:g} to {end:g}")
+
+
+def _check_commitments(history: History, plan: Solution) -> None:
+    steps = [step_of(row) for row in plan.schedule]
+    for number, frozen in enumerate(history.frozen, 1):
+        if steps[number - 1 : number] != [frozen]:
+            raise InvalidPlan(
+                f"row {number} should be the frozen {shown(frozen[2])} of part {shown(frozen[0])}"
+            )
+    for pin in history.pinned:
+        if {step[3] for step in steps if step[:3] == pin[:3]} != {pin[3]}:
+            raise InvalidPlan(f"{shown(pin[2])} of part {shown(pin[0])} is pinned to {shown(pin[3])}")
 
 
 def _check_held(history: History, plan: Solution) -> None:

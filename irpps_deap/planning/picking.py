@@ -11,7 +11,7 @@ from irpps_deap.model.goal import OBJECTIVES
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.lateness import lateness_text
 from irpps_deap.model.replay import replay
-from irpps_deap.model.result import CARRY_ON, Result
+from irpps_deap.model.result import CARRY_ON, SLOT_IN, Result
 from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import counted, number_text
 from irpps_deap.model.wall_clock import date_of, moment_text
@@ -60,22 +60,27 @@ def _within(result: Result, limits: Sequence[tuple[str, str]]) -> list[int]:
 
 
 def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
-    if name == "recommended":
-        return result.recommended(allowed)
+    if name in (*_COMPROMISES, "stable"):
+        return getattr(result, name)(allowed)
+    if name == "slot_in" and name not in result.goal.own:
+        if (index := result.slot_in(allowed)) is None:
+            cause = (
+                "keeps the limits"
+                if result.standings
+                else "is in this result, whose search did not count changes"
+            )
+            raise InputError(f"no plan that only slots the new work in {cause}")
+        return index
     every = result.scores
     scores = [every[index] for index in allowed]
-    if name == "balanced":
-        return allowed[ranking.balanced(scores)]
-    if name == "stable":
-        values = [float(sum(changes)) for changes in result.changes]
-    elif name in (*OBJECTIVES, *result.goal.own):
+    if name in (*OBJECTIVES, *result.goal.own):
         values = [interval.score(result.goal.risk) for interval in _intervals(result, name)]
     else:
         known = [
             *COMPROMISES,
             *OBJECTIVES,
             *result.goal.own,
-            *(["stable", CARRY_ON] if result.history else []),
+            *(["stable", SLOT_IN, CARRY_ON] if result.history else []),
         ]
         raise InputError(f"{unknown('rule', name, known)}; a limit is written as 'makespan<=80'")
     return allowed[ranking.least([values[index] for index in allowed], scores)]
@@ -112,7 +117,7 @@ def pick(result: Result, rule: Rule = None) -> Solution:
             if int(name) - 1 not in allowed:
                 raise InputError(f"plan {name} does not keep the limits")
             return result.solutions[int(name) - 1]
-        if name in ("stable", "carry_on") and not result.history:
+        if name in ("stable", "slot_in", "carry_on") and name not in own and not result.history:
             raise InputError("this result is a first plan, and the rule picks from one that `replan` wrote")
         if name == "carry_on" and result.history:
             if _LIMIT.search(text):

@@ -19,6 +19,12 @@ def _nearest(instance: Instance, operation: str, old: Step | None = None) -> Cho
     return min(same or there or choices, key=lambda choice: choice[0].time)
 
 
+def moved_to(instance: Instance, step: Step, machine: str) -> Step:
+    """The step on a machine that can do it, with its person if they can work there."""
+    option, person = _nearest(instance, step[2], (*step[:3], machine, *step[4:]))
+    return (*step[:3], option.machine, *([person] if person else []))
+
+
 def _repair(instance: Instance, part: Part, feature: str, old: Sequence[Step]) -> list[Step]:
     """The old route, machines and people where they still exist, and otherwise the fastest."""
     routes, route = instance.routes[feature, part.defects[feature]], tuple(step[2] for step in old)
