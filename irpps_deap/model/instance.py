@@ -85,6 +85,10 @@ def _transport(values: Iterable[Transport]) -> tuple[Transport, ...]:
     return several(Transport, values)
 
 
+def _commitments(value: Commitments) -> Commitments:
+    return Commitments(*value)
+
+
 def _by_id(entities: Iterable[Entity]) -> Mapping[str, Entity]:
     return immutabledict({entity.id: entity for entity in entities})
 
@@ -109,7 +113,7 @@ class Instance:
     objectives: tuple[str, ...] = field(converter=default_objectives, default=())
     pick: str | None = field(converter=default_pick, default=None)
     # Only while a replan searches. Its result has them in the history.
-    commitments: Commitments = field(converter=Commitments._make, default=Commitments(), kw_only=True)
+    commitments: Commitments = field(converter=_commitments, default=Commitments(), kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         for kind in (

@@ -95,7 +95,9 @@ class Result:
     @property
     def side_scores(self) -> list[tuple[float, ...]]:
         """What dominance counts beside `scores`."""
-        return [one[: len(SIDE_OBJECTIVES)] for one in self.standings] or [()] * len(self.solutions)
+        if not self.standings:
+            return [()] * len(self.solutions)
+        return [(one.weight, one.rush_late) for one in self.standings]
 
     @property
     def notes(self) -> list[str]:
@@ -154,7 +156,7 @@ class Result:
 
     def slot_in(self, allowed: Sequence[int]) -> int | None:
         """The best plan that changes only what it must, if there is one."""
-        unchanged = [index for index in allowed if self.standings and not self.standings[index].count]
+        unchanged = [index for index in allowed if self.standings and not self.standings[index].changes]
         return self.stable(unchanged) if unchanged else None
 
     def highlights(self) -> dict[str, int]:

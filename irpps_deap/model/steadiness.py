@@ -23,7 +23,7 @@ class Standing(NamedTuple):
 
     weight: float
     rush_late: float  # Over the rush orders: the priority, once if at risk and twice if late.
-    count: int  # Of the changes that the events did not force.
+    changes: int  # Of the changes that the events did not force.
 
 
 def standing(history: History, instance: Instance, plan: Solution) -> Standing:
@@ -74,7 +74,7 @@ def stable_costs(
     return [
         (
             round(own.rush_late, 6),
-            max(0, own.count - most),
+            max(0, own.changes - most),
             (tardiness_of(instance, plan) + plan.objectives["makespan"]).score(risk) + price * own.weight,
         )
         for plan, own in zip(plans, standings)

@@ -60,7 +60,7 @@ def _within(result: Result, limits: Sequence[tuple[str, str]]) -> list[int]:
 
 
 def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
-    if name in (*_COMPROMISES, "stable"):
+    if name in (*COMPROMISES, "stable"):
         return getattr(result, name)(allowed)
     if name == "slot_in" and name not in result.goal.own:
         if (index := result.slot_in(allowed)) is None:

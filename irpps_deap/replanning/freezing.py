@@ -2,22 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from datetime import time as clock
 
 from immutabledict import immutabledict
 
-from irpps_deap.errors import InputError, shown
+from irpps_deap.errors import InputError
+from irpps_deap.formats.tables.clock_times import read_clock_time
+from irpps_deap.formats.tables.date_order import in_order
 from irpps_deap.formats.tables.dates import Axis, is_date
-from irpps_deap.formats.tables.moments import read_flag
-from irpps_deap.formats.tables.values import is_clock
+from irpps_deap.formats.tables.moments import TODAY, When, read_flag
+from irpps_deap.formats.tables.values import trimmed
 from irpps_deap.model.commitments import Commitments, Defect, FixedStep
 from irpps_deap.model.disturbance import changed_positions, step_keys
 from irpps_deap.model.entities import amount
 from irpps_deap.model.history import Step, person_of
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.schedule import Solution
+from irpps_deap.model.wall_clock import moment_text
 
-Freeze = float | timedelta | datetime | str
+Freeze = When | timedelta
 
 
 def frozen_until(freeze: Freeze, instance: Instance, now: float) -> float:
@@ -26,15 +30,17 @@ def frozen_until(freeze: Freeze, instance: Instance, now: float) -> float:
         return now + amount(
             Axis.of(instance.origin or datetime.min, instance.units.get("time", "")).number(freeze)
         )
-    if not isinstance(freeze, str | datetime):
-        return now + amount(freeze)
-    text = str(freeze).strip()
-    time = read_flag(text, "freeze", instance)
-    if not (instance.origin and (is_date(text) or is_clock(text))):
+    time = read_flag(freeze, "freeze", instance, after=now)
+    if not isinstance(freeze, str | date | clock) or not _is_a_moment(trimmed(str(freeze)), instance):
         return now + amount(time)
     if time < now:
-        raise InputError(f"{shown(text)} is before now")
+        raise InputError(f"{moment_text(time, instance)} is before now")
     return time
+
+
+def _is_a_moment(text: str, instance: Instance) -> bool:
+    plain = in_order(text, instance.date_order)
+    return bool(instance.origin and (is_date(plain) or read_clock_time(plain) or TODAY.fullmatch(text)))
 
 
 def frozen_steps(instance: Instance, followed: Sequence[Step], start: Solution, until: float) -> list[int]:
@@ -71,10 +77,11 @@ def commitments_of(
     fixed = {*first, *(step[:2] for step in pins)}
     for position, step in enumerate(start):
         if step[:2] in fixed:
-            choices = enumerate(instance.choices[step[2]])
-            if position < frozen or step[:4] in pins:
-                choices = (one for one in choices if one[1][0].machine == step[3])
-            if position < frozen:
-                choices = (one for one in choices if one[1][1] == person_of(step))
-            routes[step[0], step[1]].append(FixedStep(step[2], tuple(index for index, _ in choices)))
+            choices = tuple(
+                index
+                for index, (option, person) in enumerate(instance.choices[step[2]])
+                if (option.machine == step[3] or (position >= frozen and step[:4] not in pins))
+                and (person == person_of(step) or position >= frozen)
+            )
+            routes[step[0], step[1]].append(FixedStep(step[2], choices))
     return Commitments(immutabledict({defect: tuple(route) for defect, route in routes.items()}), first)

@@ -63,8 +63,8 @@ def replan(
     mapping from ids to fields. `cancel` names parts, `drop` maps parts to features, `hold` maps parts to
     times, and `lift` names those whose holds or stoppages are taken back. Work that starts within
     `freeze` stays as planned, and `pin` keeps operations on a machine. The other keywords go to `solve`; the
-    objectives, the risk and the limits default to the result's. An exported list that was filled in is progress
-    too, and names its plan itself.
+    objectives, the risk and the limits default to the result's. An exported list that was filled in is
+    progress too, and names its plan itself.
     """
     with at("now"):
         now = read_flag(now, "now", result.instance, after=result.now)
@@ -104,7 +104,7 @@ def _searched(
         search.plans(math.inf if limit is None else min(_MOST_STEADY_SECONDS, _STEADY_SHARE * limit))
     )
     seconds = time.monotonic() - begun
-    rest = {} if limit is None else {"time_limit": max(limit - seconds, limit / 2)}
+    rest: dict[str, Any] = {} if limit is None else {"time_limit": max(limit - seconds, limit / 2)}
 
     def completed(found: Result) -> Result:
         found = attrs.evolve(

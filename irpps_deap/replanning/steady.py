@@ -20,8 +20,8 @@ _NEVER = 1e9
 _HASTE = 200
 # In mean operation times.
 _HEAT = 1.0
-# Without a time limit, the search replays this many operations, or this many plans if that is more.
-_WORK, _PLANS = 3e6, 2000
+# Without a time limit, the search replays this many plans for each operation, within bounds.
+_PLANS_A_GENE, _MOST_PLANS = 1000, 30_000
 # Each search's price of a change (CHANGE_PRICE is 1), its most changes (`stable`'s are 1), and its share of
 # time.
 _LADDER = ((4, 0.5, 0.15), (1, 1, 0.35), (0.4, 2, 0.15))
@@ -49,7 +49,8 @@ class SteadySearch:
 
     def plans(self, seconds: float) -> Iterator[Solution]:
         """With infinite `seconds`, it does a fixed amount of work, and so repeats."""
-        work = max(_WORK, _PLANS * self._problem.size) if seconds == math.inf else math.inf
+        size = self._problem.size
+        work = (size * min(_PLANS_A_GENE * size, _MOST_PLANS) or 1) if seconds == math.inf else math.inf
         price, most, rush = CHANGE_PRICE * self._unit, most_changes(self._history), self._history.rush
 
         def annealed(start: np.ndarray, price: float, most: float, share: float) -> np.ndarray:

@@ -181,6 +181,17 @@ def assert_no_worse_than_carrying_on(result):
         assert any(all(a <= b + 1e-5 for a, b in zip(scores, old)) for scores in result.scores)
 
 
+def assert_frozen_work_stays(result, until, has_new_work):
+    """With no new work to wait for, it is all that carrying on would begin in the period, at those times."""
+    first = [solution.schedule[: len(result.history.frozen)] for solution in result.solutions]
+    assert all(rows == first[0] for rows in first)
+    assert not Counter(map(step_of, first[0])) - Counter(result.history.followed)
+    old = result.history.carry_on
+    if old and not has_new_work and list(map(step_of, old.schedule)) == list(result.history.followed):
+        event("frozen work compared")
+        assert list(first[0]) == [row for row in old.schedule if row.start.low < until]
+
+
 def assert_outcomes_are_inside(result):
     plan = result.solutions[0]
     samples = irpps.simulate(result, plan, draws=20).samples
@@ -202,8 +213,14 @@ def test_finished_work_and_the_new_plan_repair_everything_once(instance, rng, cu
         progress = day.rows(day.log if cumulative else news)
         (windows, waits), stopped, updates = day.announce(), day.break_down(), day.inspect()
         events = {"down": [*stopped.items(), *windows], "update_parts": updates, **waits, **day.withdraw()}
+        events["freeze"] = rng.choice([None, 1, 4, 1000])
+        algorithm = rng.choice(["ensga2", "memetic"])
+        search = SEARCH | {
+            "algorithm": algorithm,
+            "parameters": {"effort": 0.1} if algorithm == "memetic" else {},
+        }
         try:
-            result = irpps.replan(result, now, pick=plan, progress=progress, **events, **SEARCH)
+            result = irpps.replan(result, now, pick=plan, progress=progress, **events, **search)
         except InputError as error:
             assert is_a_fair_refusal(error, day.down, updates), error
             event("refused")
@@ -212,7 +229,10 @@ def test_finished_work_and_the_new_plan_repair_everything_once(instance, rng, cu
         day.take_in(result.history)
         for solution in result.solutions:
             day.check(solution)
-        assert_no_worse_than_carrying_on(result)
+        if events["freeze"]:
+            assert_frozen_work_stays(result, now + events["freeze"], has_new_work=bool(updates))
+        else:
+            assert_no_worse_than_carrying_on(result)
         assert_outcomes_are_inside(result)
         assert result.history.carry_on or None in day.down.values()
 

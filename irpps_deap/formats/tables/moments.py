@@ -20,7 +20,7 @@ When = float | str | datetime | date | time
 
 _UNTIL_THE_DAY_ENDS = ("due", "deadline")
 _MAY_BE_PAST = ("due", "release", "ready")
-_NEVER_PAST = ("now", "until", "deadline")
+_NEVER_PAST = ("now", "until", "deadline", "freeze")
 _REPORTED = ("start", "end")
 _NEVER_CLOCK_TIMES = ("open", "closed")
 _BY_THE_COMPUTERS_CLOCK = ("now", "deadline")
