@@ -74,9 +74,9 @@ def _name_plans(
 ) -> None:
     titles = defaultdict(list)
     for title, index in names.items():
-        titles[index].append(title)
+        titles[scores.index(scores[index])].append(title)  # Plans with the same scores share a label.
     labels = {index: ", ".join(own) for index, own in titles.items()}
-    for index in (index for index, place in enumerate(places) if place != scores[index]):
+    for index in sorted({scores.index(own) for own, place in zip(scores, places) if own != place}):
         ax.scatter(*places[index], s=80, marker="D", facecolors="none", edgecolors="#333", linewidths=0.8)
         values = ", ".join(map(number_text, scores[index]))
         labels[index] = f"{labels.get(index, f'plan {index + 1}')}\noff the scale: {values}"
@@ -148,7 +148,7 @@ def _part_keys(chart: Chart) -> Keys:
     remarks = {due.part: due.status for due in dues_of(chart.result, chart.plan) if due.status != ON_TIME}
     remarks |= dict.fromkeys(history.cancelled if history else (), "cancelled")
     for part in (part for part in chart.colours if part in drawn):
-        short = "" if chart.shorts[part] == part else f"{chart.shorts[part]}: "
+        short = "" if part.endswith(chart.shorts[part]) else f"{chart.shorts[part]}: "
         remark = f" ({remarks[part]})" if part in remarks else ""
         patch = Patch(facecolor=chart.colours[part], edgecolor=INKS.get(remarks.get(part, "")), linewidth=1.5)
         keys.append((patch, short + part + remark))

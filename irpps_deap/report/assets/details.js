@@ -79,7 +79,7 @@ const loadPieces = ({ load, setupTime }) =>
   (setupTime ? [[load - setupTime, LOAD_COLOUR], [setupTime, ENERGY_KINDS["set-up"]]] : [[load, LOAD_COLOUR]]);
 
 // Over weeks of shifts, the periods would fill the table; the chart has them.
-const offText = (off) => (data.closed.length && off.length > 4 ? `${off.length} times` : off.map(moments).join(", "));
+const offText = (off) => (data.closed.length && off.length > (data.clock ? 1 : 4) ? `${off.length} times` : off.map(moments).join(", "));
 
 function drawMachines(plan) {
   const kinds = Object.keys(ENERGY_KINDS).filter((kind) => kind in (plan.machines[0][0] ?? {}));

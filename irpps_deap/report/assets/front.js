@@ -60,8 +60,10 @@ function drawFront(chosen, choose) {
   const isFar = (index) => xs[index] !== data.plans[index].scores[across] || ys[index] !== data.plans[index].scores[up];
   const [best, worst] = [smallest, greatest].map((end) => end(thirds.filter(Number.isFinite)));
   const placed = [...data.plans.keys()].filter(isPlaced);
-  const labels = placed.flatMap((index) => {
-    const titles = data.highlights.filter(([, own]) => own === index).map(([title]) => title).join(", ");
+  // Plans with the same two scores share a label.
+  const spots = data.plans.map(({ scores }) => `${scores[across]} ${scores[up]}`);
+  const labels = placed.filter((index) => spots.indexOf(spots[index]) === index).flatMap((index) => {
+    const titles = data.highlights.filter(([, own]) => spots[own] === spots[index]).map(([title]) => title).join(", ");
     const { name, scores } = data.plans[index];
     const far = `off the scale: ${number(scores[across])}, ${number(scores[up])}`;
     return isFar(index) ? [[placeOf(index), [titles || name, far]]] : titles ? [[placeOf(index), [titles]]] : [];
