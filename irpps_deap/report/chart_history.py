@@ -18,6 +18,7 @@ _STATES: dict[str, tuple[str, float, dict[str, Any]]] = {
     "running": ("running", 1, {"edgecolor": _NOW, "linewidth": 1.5}),
     "aborted": ("broken off", 0.35, {"edgecolor": "#d1242f", "linewidth": 1.1, "linestyle": "--"}),
 }
+_FROZEN: dict[str, Any] = {"facecolor": to_rgba(_NOW, 0.13), "linewidth": 0}
 _STOPPED: dict[str, Any] = {"facecolor": "#fdeef0", "edgecolor": "#eeb4b9", "hatch": "////", "linewidth": 0}
 
 
@@ -57,6 +58,15 @@ def draw_stoppages(chart: Chart) -> Keys:
         return []
     chart.ax.add_collection(PolyCollection(boxes, zorder=0.6, label="stopped", **_STOPPED))
     return [(Patch(**_STOPPED), "absent" if chart.by_person else "down")]
+
+
+def mark_frozen(chart: Chart) -> Keys:
+    history = chart.result.history
+    if not history or history.frozen_until is None or history.frozen_until <= history.now:
+        return []
+    period = box(history.now, history.frozen_until, -0.5, len(chart.rows) - 0.5)
+    chart.ax.add_collection(PolyCollection([period], zorder=0.55, label="frozen", **_FROZEN))
+    return [(Patch(**_FROZEN), f"frozen until {moment_text(history.frozen_until, chart.instance)}")]
 
 
 def mark_now(chart: Chart) -> Keys:

@@ -125,6 +125,7 @@ def _history(result: Result, numbers: Numbers) -> dict[str, Any] | None:
         return None
     return {
         "now": result.history.now,
+        "frozenUntil": result.history.frozen_until,
         "stoppages": [
             [
                 stop.kind,

@@ -185,6 +185,7 @@ def plot_gantt(
         *chart_rules.draw_waits(chart, lanes),
         *chart_history.draw_past_work(chart),
         *chart_history.draw_stoppages(chart),
+        *chart_history.mark_frozen(chart),
         *chart_history.mark_now(chart),
         *mark_dues(chart),
     ]

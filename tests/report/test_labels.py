@@ -59,12 +59,13 @@ def test_the_day_so_far_is_named():
     result = shift_result()
     work = Work("Core", "Strip", "Strip", "Lathe", 0, irpps.Interval(6), "aborted")
     stops = (Stoppage("machine", "Lathe", 14, 26),)
-    history = History(result.instance, 6, (work,), {}, (), None, stoppages=stops)
+    history = History(result.instance, 6, (work,), {}, (), None, stoppages=stops, frozen_until=8)
     ax = drawn(irpps.plot_gantt, attrs.evolve(result, history=history))
     assert {"Core Strip, broken off", "down from Mon 4 Jan 20:00 until Tue 5 Jan 08:00"} <= {
         *texts_of(ax, BarLabels)
     }
     assert "now: Mon 4 Jan 12:00" in [text.get_text() for text in ax.texts]
+    assert "frozen until Mon 4 Jan 14:00" in [text.get_text() for text in ax.get_legend().get_texts()]
 
 
 def test_clock_times_are_round_and_give_way_to_dates():

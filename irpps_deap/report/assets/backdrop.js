@@ -67,6 +67,14 @@ function stoppages({ by, x, width, rowTop, rowHeight }) {
   });
 }
 
+const isFrozen = () => data.history?.frozenUntil > data.history?.now;
+
+function frozenShade({ x, top, bottom }) {
+  if (!isFrozen()) return null;
+  const [left, right] = [data.history.now, data.history.frozenUntil].map((time) => x(time));
+  return svg("rect", { x: left, y: top, width: right - left, height: bottom - top, class: "frozen" });
+}
+
 function backdrop(plan, geometry) {
   const { by, names, x, width, rowHeight, rowTop, laneTop } = geometry;
   // Beside closed time, a stripe would look closed too.
@@ -77,7 +85,7 @@ function backdrop(plan, geometry) {
     const y = laneTop(machine, side) + LANE / 2;
     return svg("line", { x1: x(start), x2: x(end), y1: y, y2: y, class: "off" });
   })));
-  return [closedShade(geometry), stripes, timeAxes(geometry), offs, stoppages(geometry)];
+  return [closedShade(geometry), stripes, frozenShade(geometry), timeAxes(geometry), offs, stoppages(geometry)];
 }
 
 // A line across all rows, named in the given line of text under the axis.

@@ -43,6 +43,7 @@ function ganttKeys({ by }, allWaits) {
     data.closed.length ? [key("closed", "closed"), key("pause", "paused")] : null,
     data.setups.length && by === "machine" ? key("setup", "set-up") : null,
     Object.entries(PAST_STATES).map(([state, text]) => (data.history?.work.some((one) => one[5] === state) ? key(state, text) : null)),
+    isFrozen() ? key("frozen", `frozen until ${moment(data.history.frozenUntil)}`) : null,
     waits ? html("span", { class: "key" }, `→ to a part that waits${allWaits ? "" : " (click a part to see its own)"}`) : null,
     data.tooFine ? html("span", { class: "key" }, data.tooFine) : null,
   ];
