@@ -175,13 +175,23 @@ def _with_steadiness(history: History, entry: dict[str, Any]) -> History:
         weights = tuple(map(amount, entry["weights"])) if "weights" in entry else None
         if weights is not None and len(weights) != len(history.followed):
             raise InputError("expected one for each step of 'followed'")
+    with at("promised"):
+        promised = {name: amount(value) for name, value in entry.get("promised", {}).items()}
     with at("rush"):
         for name in (rush := tuple(entry.get("rush", ()))):
             require_known("part", name, history.instance.part)
     with at("frozen_until"):
         until = amount(entry["frozen_until"]) if "frozen_until" in entry else None
     frozen, pinned = _steps(entry, "frozen"), _steps(entry, "pinned")
-    return attrs.evolve(history, weights=weights, rush=rush, frozen=frozen, frozen_until=until, pinned=pinned)
+    return attrs.evolve(
+        history,
+        weights=weights,
+        promised=promised,
+        rush=rush,
+        frozen=frozen,
+        frozen_until=until,
+        pinned=pinned,
+    )
 
 
 def _history(entry: dict[str, Any]) -> History:

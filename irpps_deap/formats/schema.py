@@ -189,6 +189,7 @@ class HistoryJson(TypedDict):
     earlier_results: NotRequired[list[str]]
     followed: list[list[str]]
     weights: NotRequired[list[Any]]
+    promised: NotRequired[dict[str, Any]]
     rush: NotRequired[list[str]]
     frozen: NotRequired[list[list[str]]]
     frozen_until: NotRequired[Any]

@@ -75,6 +75,7 @@ class History:
     announced: tuple[Stoppage, ...] = ()  # Those known beforehand, which are closed time in `instance`.
     # What it weighs to change each step of `followed`. None if the search did not count changes.
     weights: tuple[float, ...] | None = None
+    promised: Mapping[str, float] = field(factory=dict)  # The old plan's scores: makespan and tardiness.
     rush: tuple[str, ...] = ()  # Parts.
     frozen: tuple[Step, ...] = ()  # Every new plan begins with these.
     frozen_until: float | None = None
@@ -111,7 +112,7 @@ class History:
             "notes": list(self.notes),
             "down": dict(self.down),
             **({"absent": dict(self.absent)} if self.absent else {}),
-            **({"stoppages": stoppages} if stoppages or self.down or self.absent else {}),
+            **({"stoppages": stoppages} if self.announced or self.stoppages != self._stopped_now() else {}),
             **({"held": dict(self.held)} if self.held else {}),
             **({"cancelled": list(self.cancelled)} if self.cancelled else {}),
             **({"replaced": list(self.replaced)} if self.replaced else {}),
@@ -119,6 +120,7 @@ class History:
             "work": [work.to_dict() for work in self.work],
             "followed": [list(step) for step in self.followed],
             **({"weights": list(self.weights)} if self.weights is not None else {}),
+            **({"promised": dict(self.promised)} if self.promised else {}),
             **({"rush": list(self.rush)} if self.rush else {}),
             **({"frozen_until": self.frozen_until} if self.frozen_until is not None else {}),
             **{key: list(map(list, steps)) for key in ("frozen", "pinned") if (steps := getattr(self, key))},

@@ -71,11 +71,18 @@ def stable_costs(
 ) -> list[tuple[float, ...]]:
     """The plan with the least of these is `stable`."""
     most, price = most_changes(history), CHANGE_PRICE * mean_time(instance)
+
+    def delay(plan: Solution) -> float:
+        """Nothing is changed in order to beat the old plan."""
+        figures = {"makespan": plan.objectives["makespan"], "tardiness": tardiness_of(instance, plan)}
+        return sum(max(one.score(risk), history.promised.get(name, 0)) for name, one in figures.items())
+
     return [
         (
             round(own.rush_late, 6),
             max(0, own.changes - most),
-            (tardiness_of(instance, plan) + plan.objectives["makespan"]).score(risk) + price * own.weight,
+            round(delay(plan) + price * own.weight, 6),
+            *plan.objectives["makespan"],
         )
         for plan, own in zip(plans, standings)
     ]

@@ -50,6 +50,10 @@ class Steadier:
         terms["frozen"] = np.count_nonzero(problem.shop.genes["turn"])
         self._state = Steadying(terms, prices, haste, marks, old.copy(), old.copy())
 
+    def settle_for(self, scores: Mapping[str, float]) -> None:
+        """Gain nothing by getting under these."""
+        self._state.prices["floor"] = [scores.get(name, 0) for name in OBJECTIVES]
+
     def hurry(self, haste: Mapping[str, float]) -> None:
         """Set what it costs that these parts' worst cases are late by a unit of time."""
         self._state.haste[:] = [haste.get(part.id, 0) for part in self._problem.instance.parts]

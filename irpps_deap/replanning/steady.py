@@ -68,5 +68,6 @@ class SteadySearch:
         # An order that is late in any case is not worth changes beyond what its tardiness is.
         self._hurry(self._on_time(genes))
         for dearness, allowed, share in _LADDER:
+            self._steadier.settle_for(self._history.promised if allowed <= 1 else {})
             genes = annealed(genes, dearness * price, allowed * most, share + spare / len(_LADDER))
             yield self._problem.decode(genes, OBJECTIVES)

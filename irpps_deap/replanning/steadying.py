@@ -15,7 +15,7 @@ from irpps_deap.replanning.carry_on import moved_to
 from irpps_deap.replanning.freezing import Freeze, commitments_of, frozen_steps, frozen_until
 from irpps_deap.replanning.pinning import Pins, read_pins
 from irpps_deap.replanning.situation import Situation
-from irpps_deap.replanning.weights import change_weights, rush_orders
+from irpps_deap.replanning.weights import change_weights, promised_scores, rush_orders
 
 
 def steadied(
@@ -42,6 +42,7 @@ def steadied(
         history,
         notes=(*history.notes, *notes),
         weights=change_weights(history, plan, start),
+        promised=promised_scores(result, plan, remaining),
         rush=rush_orders(before, before.instance if before else result.instance, remaining),
         frozen=tuple(frozen),
         frozen_until=until,

@@ -1,10 +1,12 @@
-"""What weighs most in a replan: changes to the work that is next, and the rush orders."""
+"""What weighs most in a replan: changes to the next work, old promises and rush orders."""
 
 from collections import defaultdict
 
 from irpps_deap.model.disturbance import changed_positions
 from irpps_deap.model.history import History
 from irpps_deap.model.instance import Instance
+from irpps_deap.model.lateness import tardiness_of
+from irpps_deap.model.result import Result
 from irpps_deap.model.schedule import Solution
 
 # The weight of the old plan's last operation, beside its next one's.
@@ -30,6 +32,13 @@ def change_weights(history: History, old: Solution, start: Solution) -> tuple[fl
         for position in positions:
             weights[position] = 0.0
     return tuple(weights)
+
+
+def promised_scores(result: Result, old: Solution, remaining: Instance) -> dict[str, float]:
+    """What the old plan gave for the parts that still have work, by their due dates of then."""
+    rows = tuple(row for row in old.schedule if remaining.part[row.part].defects)
+    tardiness, risk = tardiness_of(result.instance, Solution({}, rows)), result.goal.risk
+    return {"makespan": old.objectives["makespan"].score(risk), "tardiness": tardiness.score(risk)}
 
 
 def rush_orders(before: History | None, old: Instance, remaining: Instance) -> tuple[str, ...]:

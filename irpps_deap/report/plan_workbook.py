@@ -120,6 +120,10 @@ def _with_stoppages(entries: list[Entry], stoppages: list[Entry], by: str) -> li
 
 def _list_sheet(simulation: Simulation, planned: list[Entry], by: str, notes: list[str]) -> Sheet:
     result, whole = simulation.result, whole_day(simulation.result)[0]
+    frozen = (
+        len(result.history.frozen) if result.history and simulation.plan is not result.history.carry_on else 0
+    )
+    planned = [one | {"status": "frozen"} if index < frozen else one for index, one in enumerate(planned)]
     entries = [*_running(result), *(one | {"instructions": _instructions(one, by, whole)} for one in planned)]
     entries = grouped(_with_stoppages(entries, list(_stoppages(result, by)), by), whole, by)
     unused = {"person": not whole.staff, "status": not any(one.get("status") for one in entries)}

@@ -149,9 +149,9 @@ def test_a_replanned_result_is_saved_whole(tmp_path):
         irpps.verify(attrs.evolve(new, history=attrs.evolve(new.history, work=new.history.work[1:])))
 
 
-def test_stable_is_the_least_disturbed():
+def test_slotting_in_is_the_least_disturbed():
     new = replan(0, down={"G1": 6})
-    assert sum(count_changes(PLAN, pick(new, "stable").schedule)) == min(map(sum, new.changes))
+    assert sum(count_changes(PLAN, pick(new, "slot-in").schedule)) == min(map(sum, new.changes))
     assert count_changes(PLAN, pick(new, "carry-on").schedule) == (0, 0)
     assert list(new.to_frame()["changed_machine"]) == [changes.machine for changes in new.changes]
 

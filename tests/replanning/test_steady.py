@@ -54,13 +54,19 @@ def test_slotting_in_changes_nothing_and_puts_a_rush_order_where_it_is_on_time()
 
 
 def test_stable_changes_what_is_furthest_away():
-    # Any two parts on the spare lathe save 4 h. The last two are the least trouble.
-    new = replan()
+    # The lathe stops for 4 h. Any two parts on the spare one win that back; the last two are least trouble.
+    new = replan(down={"Lathe": 4})
     assert new.history.weights == (1, 0.66, 0.435, 0.287, 0.189, 0.125)
     assert (queue(pick(new, "stable"), "Lathe"), sorted(queue(pick(new, "stable"), "Spare"))) == (
         "ABCD",
         ["E", "F"],
     )
+
+
+def test_stable_changes_nothing_while_the_old_plan_keeps_its_promise():
+    new = replan(now=1)
+    assert queue(pick(new, "stable"), "Lathe") == "BCDEF"
+    assert queue(pick(new, "makespan"), "Spare")
 
 
 def test_a_rush_order_is_on_time_although_that_adds_to_the_tardiness():

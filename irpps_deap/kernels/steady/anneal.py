@@ -15,8 +15,9 @@ from irpps_deap.kernels.validity import copy_gene, is_valid
 
 # A change costs `price` times its weight, and `surcharge` more for each beyond `most_changes`.
 TERMS_RECORD = record("frozen most_changes", "price surcharge temperature low_share high_share best_cost")
-# For each objective: what a unit of its score costs, and each unit by which the worst case is over `limit`.
-PRICE_RECORD = record(real="weight limit penalty")
+# For each objective: what a unit of its score above `floor` costs, and each unit by which the worst case is
+# over `limit`.
+PRICE_RECORD = record(real="weight floor limit penalty")
 # The shares of proposals that begin at new or changed work, and of those that undo the change.
 _FOCUS, _RESTORING = 0.4, 0.4
 # The shares of the other proposals that shift a unit, that reassign, and that change a part's own order.
@@ -58,7 +59,7 @@ def _cost(shop: Shop, state: Steadying, scratch: _Scratch, limit: float) -> floa
         clocks[number] = shop.clocks[number]
     for objective, (one, other) in enumerate(replayed(shop, scratch.trial, clocks, scratch.no_rows, None)):
         low, high, price = min(one, other), max(one, other), state.prices[objective]
-        cost += price.weight * (terms.low_share * low + terms.high_share * high)
+        cost += price.weight * max(price.floor, terms.low_share * low + terms.high_share * high)
         cost += price.penalty * max(0.0, high - price.limit)
     for part in range(len(shop.parts)):
         cost += state.haste[part] * max(0.0, clocks[part - len(shop.parts)].end_high - shop.parts[part].due)
