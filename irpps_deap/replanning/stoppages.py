@@ -5,13 +5,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from irpps_deap.errors import InputError, at, require_known, shown
-from irpps_deap.formats.tables.moments import TODAY, read_flag
+from irpps_deap.formats.tables.clock_times import read_clock_time
+from irpps_deap.formats.tables.moments import TODAY, is_a_whole_day, read_flag
 from irpps_deap.model.history import History, Stoppage, Work
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.wall_clock import moment_text
 from irpps_deap.replanning.events import Events, check_not_past, each, place, split
 
 Owner = tuple[str, str]  # "machine" or "person", and an id.
+_WITHOUT_DOTS = re.compile(r"(\d\d?(?::\d\d)?) *(?:-|–|to) *(\d\d?(?::\d\d)?)")
 
 
 class Stops(NamedTuple):
@@ -37,6 +39,8 @@ def _spans(value: Any) -> list[tuple[Any, Any]]:
     """The (from, until) pairs of an entry's value. A from of None is now."""
     if isinstance(value, str) and len(ends := re.split(r"\.{2,}|…", value)) == 2:
         return [(ends[0].strip() or None, ends[1].strip() or None)]
+    if isinstance(value, str) and (found := _WITHOUT_DOTS.fullmatch(value.strip())):
+        raise InputError(f"type a period with two dots, as in {found[1]}..{found[2]}")
     if not isinstance(value, tuple | list):
         return [(None, value)]
     pairs = value if all(isinstance(one, tuple | list) for one in value) else [value]
@@ -51,10 +55,14 @@ def _times(begin: Any, until: Any, shop: Instance, now: float) -> tuple[float, f
         if start > now:
             raise InputError("a stoppage that is still to come needs an end; give a late one if it has none")
         return start, None
+    # From a day to a day includes the last, as a holiday does.
+    meaning = "end of" if is_a_whole_day(begin, shop) and is_a_whole_day(until, shop) else "until"
     # A clock time follows the start, but "tomorrow" is seen from now.
-    end = read_flag(until, "until", shop, now if TODAY.fullmatch(str(until).strip()) else start)
+    end = read_flag(until, meaning, shop, now if TODAY.fullmatch(str(until).strip()) else start)
     if begin is not None and end <= start:
         raise InputError(f"{moment_text(end, shop)} is not after {moment_text(start, shop)}")
+    if shop.origin and read_clock_time(str(begin)):
+        check_not_past(end, shop, now, "for a later day, name it, as in 'Tue 06:00..08:00'")
     return start, end
 
 

@@ -1,7 +1,7 @@
 """Cancelled and held parts, changed dates and announced stoppages, on invented cases worked by hand."""
 
 import json
-from datetime import datetime
+from datetime import date, datetime
 
 import attrs
 import pytest
@@ -185,9 +185,8 @@ def test_the_history_keeps_each_stoppage_of_the_day():
 
 
 def test_events_take_and_show_dates():
-    first = planned(origin="2027-01-04T06:00", units={"time": "h"})
     result = replan(
-        first, 0, down="M:2027-01-04 08:00..2027-01-04 09:30", hold={"B": datetime(2027, 1, 5, 6)}
+        dated(), 0, down="M:2027-01-04 08:00..2027-01-04 09:30", hold={"B": datetime(2027, 1, 5, 6)}
     )
     assert spans(result) == [("A", 0, 5.5), ("B", 24, 28)]
     assert "'M' is down from Mon 4 Jan 08:00 until Mon 4 Jan 09:30." in notes(result)
@@ -237,3 +236,47 @@ def test_the_command_takes_each_event(tmp_path, command):
     result = irpps.load_result(tmp_path / "new.json")
     assert spans(result) == [("B", 3, 9), ("C", 9, 10)]
     assert "nothing to lift for 'N'" in notes(result)
+
+
+def dated():
+    return planned(origin="2027-01-04T06:00", units={"time": "h"})
+
+
+@pytest.mark.filterwarnings("ignore::irpps_deap.Note")
+@pytest.mark.parametrize(
+    ("period", "hours"),
+    [
+        ("08:00..10:00", (2, 4)),
+        ("05:00..10:00", (0, 4)),
+        ("08:00..07:00", (2, 25)),
+        ("Tue..Tue", (18, 42)),
+        ("Mon..Tue", (0, 42)),
+        ("today..tomorrow", (0, 42)),
+        ("2027-01-05..6.1.2027", (18, 66)),
+        ((date(2027, 1, 5), date(2027, 1, 5)), (18, 42)),
+        ("Tue 14:00..Wed", (32, 42)),
+        ("Wed", (2.5, 42)),
+    ],
+)
+def test_a_period_may_have_begun_today_and_includes_its_last_whole_day(period, hours):
+    (stoppage,) = replan(dated(), 2.5, down={"N": period}).history.stoppages
+    assert (stoppage.begin, stoppage.until) == hours
+
+
+@pytest.mark.filterwarnings("ignore::irpps_deap.Note")
+@pytest.mark.parametrize(
+    ("period", "message"),
+    [
+        ("07:00..08:00", "08:00 is before now .*for a later day, name it"),
+        ("14:00-16:00", r"two dots, as in 14:00\.\.16:00"),
+        ("14:00 to 16:00", "two dots"),
+    ],
+)
+def test_periods_that_will_not_do(period, message):
+    with pytest.raises(InputError, match=message):
+        replan(dated(), 2.5, down={"N": period})
+
+
+def test_a_number_that_looks_like_a_clock_time_gets_a_note():
+    with pytest.warns(irpps.Note, match="'7.30' is a number, and so Mon 4 Jan 13:18; .* type 7:30"):
+        assert replan(dated(), "7.30").now == 7.3

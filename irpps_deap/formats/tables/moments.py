@@ -18,13 +18,14 @@ from irpps_deap.model.wall_clock import date_text, moment_text
 # A point in time from Python or from a command line.
 When = float | str | datetime | date | time
 
-_UNTIL_THE_DAY_ENDS = ("due", "deadline")
-_MAY_BE_PAST = ("due", "release", "ready")
-_NEVER_PAST = ("now", "until", "deadline", "freeze")
+_UNTIL_THE_DAY_ENDS = ("due", "deadline", "end of")
+_MAY_BE_PAST = ("due", "release", "ready", "from")
+_NEVER_PAST = ("now", "until", "deadline", "freeze", "end of")
 _REPORTED = ("start", "end")
 _NEVER_CLOCK_TIMES = ("open", "closed")
 _BY_THE_COMPUTERS_CLOCK = ("now", "deadline")
 _DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
+_LIKE_A_CLOCK_TIME = re.compile(r"([01]?\d|2[0-3])[.,]([0-5]\d)")
 TODAY = re.compile(rf"now|({'|'.join(_DAYS_AHEAD)})(?:,? +(\d.*))?", re.IGNORECASE)
 
 
@@ -80,7 +81,9 @@ def _placed(given: ClockTime, typed: str, meaning: str, axis: Axis, vantage: Van
     else:
         now = axis.date(vantage.now)
         moment = now + _with_clock(given.first_from(now.date()), meaning).since(now)
-        if moment < now:
+        if moment < now and meaning == "from":  # A period may have begun earlier today.
+            moment = max(moment, axis.origin)
+        elif moment < now:
             if meaning not in _NEVER_PAST:
                 raise _two_days(typed, moment, moment + given.period)
             moment += given.period
@@ -141,6 +144,15 @@ def spelt_out(text: str, now: datetime) -> str:
     return f"{now.date() + _DAYS_AHEAD[found[1].casefold()] * DAY} {found[2] or ''}".rstrip()
 
 
+def is_a_whole_day(given: When | None, shop: Instance) -> bool:
+    """Whether this is a date or a weekday with no time of day."""
+    if not shop.origin or not isinstance(given, str | date):
+        return False
+    text = in_order(spelt_out(trimmed(str(given)), shop.origin), shop.date_order)
+    moment = read_clock_time(text) or (read_moment(text) if is_date(text) else None)
+    return moment is not None and moment.clock is None
+
+
 def read_flag(given: When, meaning: str, shop: Instance, after: float = 0) -> float:
     """One point in time, from a command line or from Python. One with no date is seen from `after`."""
     if not isinstance(given, str | date | time):
@@ -153,7 +165,13 @@ def read_flag(given: When, meaning: str, shop: Instance, after: float = 0) -> fl
     plain = in_order(text, shop.date_order)
     dated = read_date(plain, meaning, shop.origin, unit, Vantage(after)) if shop.origin else None
     if not dated:
-        return read_time(text, shop.units)
+        number = read_time(text, shop.units)
+        if shop.origin and meaning != "freeze" and (found := _LIKE_A_CLOCK_TIME.fullmatch(text)):
+            note(
+                f"{meaning} {shown(text)} is a number, and so {moment_text(number, shop)}; "
+                f"for a time of day, type {found[1]}:{found[2]}"
+            )
+        return number
     if text != typed or read_clock_time(text):
         note(f"{meaning} {shown(typed)} is read as {moment_text(dated.time, shop)}")
     elif dated.assumption:

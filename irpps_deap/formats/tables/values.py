@@ -139,7 +139,7 @@ def _date_advice(wanted: str) -> str:
     """Only where a range may stand can the date have been one."""
     rule = "Times are plain numbers, counted from 0"
     if wanted == _ONE_NUMBER:
-        return f"dates are not read, except as in 2027-01-05 14:00 in a shop with an 'origin'. {rule}"
+        return f"dates are not read here, or need the shop's 'origin' (in 'about', or --origin). {rule}"
     return f"a spreadsheet turns 5-9 into a date; type 5 to 9, or format the cell as text first. {rule}"
 
 
