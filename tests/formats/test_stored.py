@@ -31,6 +31,46 @@ def test_a_replanned_result_of_a_shop_with_all_the_rules():
     assert later.history.carry_on.schedule == result.history.carry_on.schedule
 
 
+def test_a_replan_with_a_freeze_a_pin_and_a_rush_order():
+    path = STORED / "steady-replan-2.json"
+    irpps.verify(result := irpps.load_result(path))
+    assert json.loads(json.dumps(result.to_dict())) == json.loads(path.read_text())
+    assert json.loads(path.read_text())["settings"]["objectives"][3:] == ["weighted-changes", "rush-late"]
+    assert list(result.settings["objectives"]) == ["energy", "makespan", "tardiness"]
+    history = result.history
+    assert (history.rush, history.frozen_until, history.weights[-1]) == (("Pump shaft",), 12, 0.125)
+    assert history.frozen == (("Fan drive core", "Teardown", "Wash", "Strip bench", "Apprentice"),)
+    assert [pin[2:] for pin in history.pinned] == [("Rebuild", "Build bench"), ("Run in", "Test rig")]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_list_that_was_filled_in():
+    result = irpps.load_result(STORED / "steady-replan-2.json")
+    later = irpps.replan(result, 13, progress=STORED / "filled-list-2.xlsx", generations=1, workers=1)
+    irpps.verify(later)
+    reported = [work for work in later.history.work if not work.assumed]
+    assert [
+        (one.operation, one.start, one.end.high if one.state == "done" else None) for one in reported
+    ] == [
+        ("Wash", 9.75, 11.25),
+        ("Wash", 11.25, 12.75),
+        ("Grind journal", 10, 11),
+        ("Bore and sleeve", 12.75, None),
+    ]
+    assert any(note.startswith("The plan being followed was plan 3 ") for note in later.notes)
+    assert later.history.pinned == result.history.pinned
+
+
+@pytest.mark.parametrize("name", ["result-1.json", "result-2.json", "steady-replan-2.json"])
+def test_every_stored_replan_can_be_replanned_with_a_freeze(name):
+    result = irpps.load_result(STORED / name)
+    later = irpps.replan(result, result.now + 0.5, pick="stable", freeze=1, generations=1, workers=1)
+    irpps.verify(later)
+    begun = [{(*work[:4], work.start) for work in one.history.work} for one in (result, later)]
+    assert begun[0] <= begun[1]
+    assert sum(later.changes[later.highlights()["slot-in"]]) == 0
+
+
 def test_an_instance_with_every_rule():
     instance = irpps.load_instance(STORED / "instance-2.json")
     assert instance == pump_shop()

@@ -106,6 +106,15 @@ def test_another_machine_and_person(path):
         assert (work.machine, work.staff) == ("Lathe", "=Helper")
 
 
+def test_frozen_work_is_marked_on_every_list(path):
+    # Stripping can begin at once, and nothing else within two hours.
+    irpps.export_plan(irpps.replan(shift_result(), 0, freeze=2, **QUICK), path)
+    workbook = openpyxl.load_workbook(path)
+    for sheet in (MACHINES, CARDS, PEOPLE):
+        rows = [(row["operation"].value, row["status"].value) for row in rows_of(workbook[sheet])]
+        assert [row for row in rows if row[1]] == [("Strip", "frozen")]
+
+
 def test_running_work_and_stoppages_are_listed_and_old_lists_still_count(path, tmp_path):
     irpps.export_plan(first := shift_result(), path)
     fill(path, MACHINES, "Strip", actual_start=1.00001)
