@@ -7,7 +7,7 @@ from irpps_deap.model.instance import Instance
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import counted, number_text, printable, time_text
-from irpps_deap.model.wall_clock import moment_text
+from irpps_deap.model.wall_clock import due_text, moment_text
 
 _MOST_NAMED = 8
 _ROUNDING = 1e-6
@@ -65,7 +65,7 @@ def _line(one: Delivery, instance: Instance) -> str:
     else:
         verdict = f"late by {number_text(least)} to {delay}"
     verb = "ended" if one.done else "ends"
-    return f"  {one.part}: {verdict}; due {moment_text(one.due, instance)}, {verb} {ends}"
+    return f"  {one.part}: {verdict}; due {due_text(one.due, instance)}, {verb} {ends}"
 
 
 def lateness_text(title: str, instance: Instance, plan: Solution, history: History | None = None) -> str:

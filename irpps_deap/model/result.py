@@ -7,7 +7,7 @@ from typing import Any
 from attrs import field, frozen
 
 from irpps_deap.files import PathLike, write_file
-from irpps_deap.model import ranking
+from irpps_deap.model import named_plans
 from irpps_deap.model.disturbance import Changes, count_changes
 from irpps_deap.model.goal import STANDARD_OBJECTIVES, Goal
 from irpps_deap.model.history import History
@@ -17,21 +17,12 @@ from irpps_deap.model.lateness import tardiness_of
 from irpps_deap.model.limits import LARGEST_NUMBER
 from irpps_deap.model.own import Limit, OwnObjective
 from irpps_deap.model.schedule import Solution
-from irpps_deap.model.steadiness import SIDE_OBJECTIVES, Standing, rush_first, stable_costs, standing
-from irpps_deap.model.text import (
-    counted,
-    interval_text,
-    number_text,
-    objective_label,
-    printable,
-    text_table,
-)
-from irpps_deap.model.wall_clock import date_of, moment_text
-from irpps_deap.model.whole_day import day_totals
+from irpps_deap.model.steadiness import SIDE_OBJECTIVES, Standing, standing
+from irpps_deap.model.summary import headline, summary_text
+from irpps_deap.model.text import number_text
+from irpps_deap.model.wall_clock import moment_text
 
-_TABLE_WIDTH = 110
 RESULT_FORMAT = "irpps-result"
-CARRY_ON, SLOT_IN = "carry-on", "slot-in"
 
 
 def _solutions(values: Iterable[Solution]) -> tuple[Solution, ...]:
@@ -124,97 +115,17 @@ class Result:
         return notes
 
     @cached_property
-    def _tardiness(self) -> list[float]:
+    def tardiness_scores(self) -> list[float]:
+        """Each solution's, also if tardiness was no objective."""
         return [tardiness_of(self.instance, one).score(self.goal.risk) for one in self.solutions]
-
-    def recommended(self, allowed: Sequence[int]) -> int:
-        """The index of the plan to follow, among these indices."""
-        # The hours that have passed would make any delay look small.
-        now = self.history.now if self.history else 0.0
-        zeros = [now if name == "makespan" else 0.0 for name in self.goal.objectives]
-        scores = [[score - zero for score, zero in zip(row, zeros)] for row in self.scores]
-        if self.history and self.standings:
-            # To change a share of the old plan is a loss of that share.
-            whole = sum(self.history.weights or ()) or 1
-            scores = [[*row, whole + own.weight] for row, own in zip(scores, self.standings)]
-            allowed = rush_first(self.standings, allowed)
-        return ranking.recommended(scores, self._tardiness, allowed)
-
-    def balanced(self, allowed: Sequence[int]) -> int:
-        """Plans that are there only for their few changes do not stretch the front."""
-        scores = self.scores
-        front = ranking.undominated(scores, allowed) if self.standings else allowed
-        return front[ranking.balanced([scores[index] for index in front])]
-
-    def stable(self, allowed: Sequence[int]) -> int:
-        scores = self.scores
-        if not (self.history and self.standings):
-            changes = [sum(self.changes[index]) for index in allowed]
-            return allowed[ranking.least(changes, [scores[index] for index in allowed])]
-        costs = stable_costs(self.history, self.instance, self.solutions, self.standings, self.goal.risk)
-        return min(allowed, key=costs.__getitem__)
-
-    def slot_in(self, allowed: Sequence[int]) -> int | None:
-        """The best plan that changes only what it must, if there is one."""
-        unchanged = [index for index in allowed if self.standings and not self.standings[index].changes]
-        return self.stable(unchanged) if unchanged else None
 
     def highlights(self) -> dict[str, int]:
         """The index of each plan that stands out, by its title."""
-        scores, names = self.scores, self.goal.objectives
-        found = {
-            ranking.TITLES.get(name, f"least {name}"): ranking.least(values, scores)
-            for name, values in zip(names, zip(*scores))
-        }
-        if len(names) > 1 and scores:
-            found["balanced"] = self.balanced(range(len(scores)))
-            found["recommended"] = self.recommended(range(len(scores)))
-        if self.changes:
-            found["stable"] = self.stable(range(len(scores)))
-            if (slotted := self.slot_in(range(len(scores)))) is not None:
-                found[SLOT_IN] = slotted
-        return found
+        return named_plans.highlights(self)
 
     def summary(self, plan: Solution | None = None) -> str:
         """What was run, and the plans that stand out. After a replan, also the whole day with `plan`."""
-        names, history = self.goal.reported, self.history
-        rows = [["", "plan", *(objective_label(name, self.instance.units) for name in names)]]
-        has_dates = bool(date_of(0, self.instance))
-        rows[0] += ["ends by"] if has_dates else []
-        rows[0] += ["other machine", "other order"] if history else []
-
-        def add(title: str, number: str, solution: Solution, changes: Iterable[int]) -> None:
-            intervals = (interval_text(solution.objectives[name]) for name in names)
-            end = [moment_text(solution.objectives["makespan"].high, self.instance)] if has_dates else []
-            rows.append([title, number, *intervals, *end, *map(str, changes)])
-
-        for title, index in self.highlights().items():
-            add(title, str(index + 1), self.solutions[index], self.changes[index] if history else ())
-        if history and history.carry_on:
-            add(CARRY_ON, "", history.carry_on, count_changes(history.followed, history.carry_on.schedule))
-        if has_dates and len(text_table(rows).partition("\n")[0]) > _TABLE_WIDTH:
-            for row in rows:  # The date says what the makespan does.
-                del row[2 + names.index("makespan")]
-        blocks = self._headline(), text_table(rows), self._whole_day(plan), "\n".join(self.notes)
-        return printable("\n\n".join(filter(None, blocks)))
-
-    def _whole_day(self, plan: Solution | None) -> str:
-        if not self.history or not self.solutions:
-            return ""
-        plan = plan or self.solutions[self.highlights().get("balanced", 0)]
-        numbers = (f"plan {number}" for number, one in enumerate(self.solutions, 1) if one is plan)
-        title = next(numbers, CARRY_ON if plan is self.history.carry_on else "this plan")
-        return f"The whole day, with {title}:\n{day_totals(self, plan).summary()}"
-
-    def _headline(self) -> str:
-        text = f"{self.instance.name or 'Result'}: {counted(len(self.solutions), 'plan')}"
-        if "algorithm" in self.settings:
-            text += f" from {self.settings['algorithm']}"
-        if {"generations", "seconds"} <= self.statistics.keys():
-            generations = counted(int(self.statistics["generations"]), "generation")
-            text += f", after {generations} and {self.statistics['seconds']:.1f} s"
-        text += "" if self.feasible else " (none feasible)"
-        return text + (" (proven optimal)" if self.statistics.get("stopped_by") == "optimal" else "")
+        return summary_text(self, plan)
 
     def to_frame(self) -> Any:
         """A pandas frame indexed by plan number: each objective's score, low end and high end."""
@@ -256,4 +167,4 @@ class Result:
         write_file(path, json_text(self.to_dict()))
 
     def __repr__(self) -> str:
-        return f"<Result {self._headline()}>"
+        return f"<Result {headline(self)}>"

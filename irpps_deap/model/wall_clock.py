@@ -7,6 +7,7 @@ from irpps_deap.model.text import time_text
 from irpps_deap.model.unit_names import size, unit_in
 
 _NEAR = timedelta(days=300)
+_DAY = 24 * 3600
 
 
 def date_of(time: float, instance: Instance) -> datetime | None:
@@ -41,3 +42,11 @@ def moment_text(time: float, instance: Instance) -> str:
         date += min(timedelta(seconds=30), datetime.max - date)
     year = f" {date.year}" if date - instance.origin > _NEAR else ""
     return f"{date:%a} {date.day} {date:%b}{year} {date:%H:%M}" + (f":{date:%S}" if has_seconds else "")
+
+
+def due_text(time: float, instance: Instance) -> str:
+    """As `moment_text`, but midnight is 24:00 of the day that it ends."""
+    date, seconds = date_of(time, instance), size(unit_in(instance.units.get("time", "")), "time")
+    if not date or not seconds or time <= 0 or date.time() != datetime.min.time():
+        return moment_text(time, instance)
+    return moment_text(time - _DAY / float(seconds), instance).replace(" 00:00", " 24:00")

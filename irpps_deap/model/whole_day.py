@@ -17,6 +17,7 @@ from irpps_deap.model.replay import HIGH, LOW, check_plan, gap_before, replay_si
 from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import counted, interval_text, listed, objective_label, text_table
 from irpps_deap.model.timing import Timed
+from irpps_deap.model.wall_clock import date_of, moment_text
 
 if TYPE_CHECKING:
     from irpps_deap.model.result import Result
@@ -46,10 +47,18 @@ class WholeDay:
 
     def table(self) -> list[list[str]]:
         """A header and a row for each stage, as text."""
-        names = list(self.together.objectives)
-        rows = [["", "operations", *(objective_label(name, self.instance.units) for name in names)]]
-        for stage, (operations, objectives) in self.stages.items():
-            rows.append([stage, str(operations), *(interval_text(objectives[name]) for name in names)])
+        shop, names = self.instance, list(self.together.objectives)
+        dated = "makespan" if date_of(0, shop) else None
+
+        def cell(totals: Totals, name: str) -> str:
+            if name != dated:
+                return interval_text(totals.objectives[name])
+            return moment_text(totals.objectives[name].high, shop) if totals.operations else ""
+
+        labels = ("ends by" if name == dated else objective_label(name, shop.units) for name in names)
+        rows = [["", "operations", *labels]]
+        for stage, totals in self.stages.items():
+            rows.append([stage, str(totals.operations), *(cell(totals, name) for name in names)])
         return rows
 
     def summary(self) -> str:

@@ -10,8 +10,9 @@ from irpps_deap.model.defaults import COMPROMISES
 from irpps_deap.model.goal import OBJECTIVES
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.lateness import lateness_text
+from irpps_deap.model.named_plans import CARRY_ON, RULES, SLOT_IN, slot_in
 from irpps_deap.model.replay import replay
-from irpps_deap.model.result import CARRY_ON, SLOT_IN, Result
+from irpps_deap.model.result import Result
 from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import counted, number_text
 from irpps_deap.model.wall_clock import date_of, moment_text
@@ -60,10 +61,10 @@ def _within(result: Result, limits: Sequence[tuple[str, str]]) -> list[int]:
 
 
 def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
-    if name in (*COMPROMISES, "stable"):
-        return getattr(result, name)(allowed)
+    if name in RULES:
+        return RULES[name](result, allowed)
     if name == "slot_in" and name not in result.goal.own:
-        if (index := result.slot_in(allowed)) is None:
+        if (index := slot_in(result, allowed)) is None:
             cause = (
                 "keeps the limits"
                 if result.standings

@@ -21,7 +21,7 @@ from irpps_deap.model.text import (
     printable,
     text_table,
 )
-from irpps_deap.model.wall_clock import date_of, moment_text
+from irpps_deap.model.wall_clock import date_of, due_text, moment_text
 from irpps_deap.planning.correlation import Correlation, tied_ranks
 from irpps_deap.planning.picking import Rule, pick, plan_title
 from irpps_deap.planning.sampling import DISTRIBUTIONS, QUANTILES, Sampler
@@ -140,7 +140,7 @@ def _parts_table(cases: Sequence[Simulation]) -> str:
         part, due, _, end, status, _ = outlooks[0]
         ends = " to ".join(dict.fromkeys(moment_text(time, instance) for time in end))
         chances = (chance_text(one.chance, status) for one in outlooks)
-        rows.append([part, moment_text(due, instance), ends, status, *chances])
+        rows.append([part, due_text(due, instance), ends, status, *chances])
     return text_table(rows) if rows[1:] else ""
 
 

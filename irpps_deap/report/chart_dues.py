@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 
 from irpps_deap.model.result import Result
 from irpps_deap.model.schedule import Solution
-from irpps_deap.model.wall_clock import moment_text
+from irpps_deap.model.wall_clock import due_text
 from irpps_deap.planning.simulation import AT_RISK, LATE, ON_TIME, status_of
 from irpps_deap.report.chart import Chart, Keys
 from irpps_deap.report.chart_labels import GAP, USUAL, LateLabels, spread, width_of
@@ -62,7 +62,7 @@ class DueLabels(LateLabels):
         ]
         self.brief = [form.format(_with_status(shorts[due.part], due)) for form, due in zip(forms, dues)]
         self.full = [
-            form.format(f"{_with_status(due.part, due)}: {moment_text(due.time, chart.instance)}")
+            form.format(f"{_with_status(due.part, due)}: {due_text(due.time, chart.instance)}")
             for form, due in zip(forms, dues)
         ]
 

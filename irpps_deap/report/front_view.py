@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from irpps_deap.model.result import CARRY_ON, Result
+from irpps_deap.model.named_plans import CARRY_ON
+from irpps_deap.model.result import Result
 from irpps_deap.model.schedule import Solution
 
 # Beyond the others by more than this many times their range, a plan is far off.

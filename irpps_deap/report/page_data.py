@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from irpps_deap.model.disturbance import count_changes
+from irpps_deap.model.named_plans import CARRY_ON
 from irpps_deap.model.plan_code import plan_code
 from irpps_deap.model.replay import HIGH, LOW, Side, replay_side, setup_energy
-from irpps_deap.model.result import CARRY_ON, Result
+from irpps_deap.model.result import Result
 from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import objective_label
 from irpps_deap.model.whole_day import day_totals

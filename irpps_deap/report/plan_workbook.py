@@ -10,7 +10,7 @@ from irpps_deap.formats.workbook_writer import Printing, Sheet, workbook_bytes
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.plan_code import plan_code
 from irpps_deap.model.result import Result
-from irpps_deap.model.wall_clock import date_of, moment_text
+from irpps_deap.model.wall_clock import date_of, due_text, moment_text
 from irpps_deap.model.whole_day import day_totals
 from irpps_deap.planning.simulation import AT_RISK, Simulation, chance_text
 from irpps_deap.report.lists import (
@@ -52,7 +52,7 @@ def _instructions(entry: Entry, by: str, shop: Instance) -> str:
         pieces.append(get("next_machine") and f"then to {get('next_machine')}")
     elif get("due") is not None and not get("next_machine"):
         chance = chance_text(entry["chance_on_time"], entry["outlook"])
-        pieces.append(f"due {moment_text(entry['due'], shop)}, chance on time {chance}")
+        pieces.append(f"due {due_text(entry['due'], shop)}, chance on time {chance}")
     return "; ".join(filter(None, pieces))
 
 

@@ -58,6 +58,7 @@ def test_bad_rules(rule, message):
 
 def test_the_summary_names_the_plans_that_stand_out():
     rows = [
-        line.split("  ")[0] + line.split(" to ")[0].split()[-2] for line in RESULT.summary().splitlines()[3:]
+        line.split("  ")[0] + " " + line.split(" to ")[0].split()[-2]
+        for line in RESULT.summary().splitlines()[3:]
     ]
-    assert rows == ["lowest energy1", "fastest4", "most even3", "balanced3", "recommended2"]
+    assert rows == ["lowest energy 1", "fastest 4", "most even, balanced 3", "recommended 2"]
