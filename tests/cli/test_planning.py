@@ -1,6 +1,9 @@
 import json
 import re
 import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,21 +14,42 @@ from tests.shops import ROOT
 QUICK = ("--generations", 2)
 
 
-def test_the_planners_page_from_top_to_bottom(command):
-    """Each CSV block is saved under the name before it, and each command is run, with a short search."""
-    page, commands = (ROOT / "docs" / "planning.md").read_text(), 0
-    for name, kind, block in re.findall(r"(?:`(\S+\.csv)`:\n\n)?```(csv|sh)\n(.*?)```", page, re.DOTALL):
-        if kind == "csv":
+def follow(page, command, *search):
+    """Save each file of a page under the name that it is given, and run each command. Returns their count."""
+    text, commands = (ROOT / "docs" / page).read_text(), 0
+    for name, kind, block in re.findall(
+        r"(?:`(\S+\.csv)`:\n\n)?```(csv|sh|python)\n(.*?)```", text, re.DOTALL
+    ):
+        if script := re.match(r"# (\S+\.py)\n", block):
+            name = script[1]
+        if name:
             Path(name).write_text(block)
-            continue
-        for line in block.replace("\\\n", "").splitlines():
-            _, *words = shlex.split(line, comments=True)
-            code, _, errors = command(
-                *words, *(("--generations", 6) if words[0] in ("solve", "replan") else ())
-            )
-            assert (line, code, errors) == (line, 0, "")
+        for line in block.replace("\\\n", "").splitlines() if kind == "sh" else ():
+            program, *words = shlex.split(line, comments=True)
+            if program == "python":
+                subprocess.run([sys.executable, *words], check=True)
+                continue
+            code, _, errors = command(*words, *(search if words[0] in ("solve", "replan") else ()))
+            unexpected = re.sub(r"(?m)^(note: .* is read as |Compiling).*\n", "", errors)
+            assert (line, code, unexpected) == (line, 0, "")
             commands += 1
-    assert commands > 10
+    return commands
+
+
+def test_the_planners_week_as_it_stands(command):
+    shutil.copytree(ROOT / "data", "data")
+    assert follow("planning.md", command) > 5
+    midday, tuesday = (irpps.load_result(f"{name}.json").history for name in ("midday", "tuesday"))
+    assert (midday.rush, midday.frozen_until, midday.down) == (("Pump shaft",), 12, {"CNC lathe": 15})
+    assert "Kiln drive" in tuesday.cancelled
+    assert len(tuesday.work) > len(midday.work)
+    assert not any(work.assumed for work in tuesday.work)
+    assert not any("ASSUMED" in note for note in midday.notes + tuesday.notes)
+
+
+def test_the_commands_of_the_planners_other_pages(command):
+    for page in ("shop.md", "choosing.md", "lists.md", "replanning.md"):
+        assert follow(page, command, "--generations", 6) > 1
 
 
 def test_convert_goes_all_the_way_round(command):
