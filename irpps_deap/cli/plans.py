@@ -87,7 +87,8 @@ def export(
     force: Force = False,
 ) -> None:
     """Write a plan's dispatch lists, route cards or Gantt chart."""
-    from irpps_deap.planning.picking import late_parts_text, plan_title
+    from irpps_deap.planning.late_parts import late_parts_text
+    from irpps_deap.planning.picking import plan_title
 
     target = output_path(output, result_stem(result), ".plan.xlsx", None if force else only_a_plan, result)
     loaded, plan = picked(result, pick)

@@ -109,7 +109,7 @@ def required(texts: list[str] | None, shop: "irpps.Instance", now: float = 0) ->
 
 def search_and_save(search: Any, target: Path, **settings: Any) -> None:
     """Run a search behind a progress bar, then save, check and show its result, also if it is cut short."""
-    from irpps_deap.planning.picking import late_parts_text
+    from irpps_deap.planning.late_parts import late_parts_text
     from irpps_deap.runtime.process_state import no_garbage_collection
 
     ending: Exception | None = None

@@ -1,5 +1,6 @@
 """How a plan stands to the due dates."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from irpps_deap.model.history import History
@@ -54,7 +55,7 @@ def deliveries(instance: Instance, plan: Solution, history: History | None = Non
     ]
 
 
-def _line(one: Delivery, instance: Instance) -> str:
+def _line(one: Delivery, instance: Instance, chance: str | None) -> str:
     ends = " to ".join(dict.fromkeys(moment_text(end, instance) for end in one.end))
     least, most = (end - one.due for end in one.end)
     delay = time_text(most, instance.units)
@@ -65,10 +66,17 @@ def _line(one: Delivery, instance: Instance) -> str:
     else:
         verdict = f"late by {number_text(least)} to {delay}"
     verb = "ended" if one.done else "ends"
-    return f"  {one.part}: {verdict}; due {due_text(one.due, instance)}, {verb} {ends}"
+    odds = f"; chance on time {chance}" if chance and not one.is_late else ""
+    return f"  {one.part}: {verdict}; due {due_text(one.due, instance)}, {verb} {ends}{odds}"
 
 
-def lateness_text(title: str, instance: Instance, plan: Solution, history: History | None = None) -> str:
+def lateness_text(
+    title: str,
+    instance: Instance,
+    plan: Solution,
+    history: History | None = None,
+    chances: Mapping[str, str] | None = None,
+) -> str:
     """The parts that are late or at risk in the plan with this title. Empty if no part has a due date."""
     if not (every := deliveries(instance, plan, history)):
         return ""
@@ -83,7 +91,7 @@ def lateness_text(title: str, instance: Instance, plan: Solution, history: Histo
     counts = {"late": late, "at risk": len(missed) - late, "on time": len(every) - len(missed)}
     tally = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
     lines = [f"In {title}, of {counted(len(every), 'part')} with a due date: {tally}."]
-    lines += (_line(one, instance) for one in missed[:_MOST_NAMED])
+    lines += (_line(one, instance, (chances or {}).get(one.part)) for one in missed[:_MOST_NAMED])
     if len(missed) > _MOST_NAMED:
         lines.append(f"  and {len(missed) - _MOST_NAMED:,} more")
     return printable("\n".join(lines))

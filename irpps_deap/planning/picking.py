@@ -9,7 +9,6 @@ from irpps_deap.model import ranking
 from irpps_deap.model.defaults import COMPROMISES
 from irpps_deap.model.goal import OBJECTIVES
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.lateness import lateness_text
 from irpps_deap.model.named_plans import CARRY_ON, RULES, SLOT_IN, slot_in
 from irpps_deap.model.replay import replay
 from irpps_deap.model.result import Result
@@ -143,9 +142,3 @@ def plan_title(result: Result, plan: Solution) -> str:
         return CARRY_ON if result.history and plan is result.history.carry_on else "a plan"
     titles = ", ".join(title for title, chosen in result.highlights().items() if chosen == index)
     return f"plan {index + 1}" + (f" ({titles})" if titles else "")
-
-
-def late_parts_text(result: Result, rule: Rule = None) -> str:
-    """Which parts are late or at risk in a plan. Empty if no part has a due date."""
-    plan = pick(result, rule)
-    return lateness_text(plan_title(result, plan), result.instance, plan, result.history)
