@@ -160,6 +160,7 @@ class _Operation:
         ends = [one.end.high for one in reported if one.state == "done" and not one.assumed]
         found |= {"start": (start, place), "end": self._time("end", start, ends, length)}
         values = first.given("part", "operation", "feature") | {key: one[0] for key, one in found.items()}
+        values["other_person"] = next((who for row in self.rows if (who := row.get("other_person"))), None)
         merged = _Merged(*first._replace(values=values))
         merged.places = {key: one[1] for key, one in found.items()}
         return merged

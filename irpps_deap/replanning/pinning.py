@@ -39,6 +39,8 @@ def _pinned(ids: Sequence[str], instance: Instance, plan: Sequence[Step]) -> lis
         left = (
             f"its plan has {listed(shown(step[2]) for step in own)} left" if own else "all its work has begun"
         )
+        if own and operation in instance.machine and operation not in instance.operation:
+            raise InputError(f"name the operation before the machine, as in PART:OPERATION:MACHINE; {left}")
         raise InputError(f"there is nothing to pin: {left}")
     if machine and machine not in (usable := _usable(instance, chosen[0][2])):
         raise InputError(

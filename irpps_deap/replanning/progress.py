@@ -27,6 +27,14 @@ def _either(people: Iterable[str | None]) -> str:
     return " or ".join(shown(person) if person else "nobody" for person in people)
 
 
+def _is_listed(record: Record) -> bool:
+    return "other_person" in record.positions
+
+
+def _say_who(record: Record) -> str:
+    return f"say who under {shown('other person' if _is_listed(record) else 'staff')}"
+
+
 def _report(record: Record, instance: Instance, now: float) -> Report | None:
     """One row, checked on its own."""
     part, operation, machine, feature = (
@@ -66,19 +74,21 @@ def _staffed(report: Report, instance: Instance, planned: str | None) -> Report:
     if work.staff or (planned not in people and None in people):
         return report
     if planned not in people and len(people) > 1:
-        record.blame("", f"{work} can be done by {_either(people)}; say who under 'staff'")
+        record.blame("", f"{work} can be done by {_either(people)}; {_say_who(record)}")
     return Report(work._replace(staff=planned if planned in people else people[0]), record)
 
 
 def _note_odd_times(reports: Iterable[Report], instance: Instance) -> None:
     """Clock times such as 6.00 and 6.31, or another unit, show as work that took far too short or long."""
-    odd = []
+    odd, question = [], "is an end missing?"
     for work, record in reports:
         expected, hours = instance.option_of(work).time, instance.hours(work.machine, work.staff)
         took = hours.open_time(work.start, work.end.high)
         of_what = " of open time" if took < work.end.high - work.start - TOLERANCE else ""
         too_short = work.state == "done" and took * _FAR < expected.low
         if too_short or 0 < expected.high * _FAR < took:
+            if work.state == "done":
+                question = "are these clock times, or in another unit?"
             odd.append(
                 f"{record.place()}: {shown(work.operation)} of part {shown(work.part)} "
                 f"{'took' if work.state == 'done' else 'has run for'} {time_text(took, instance.units)}"
@@ -86,7 +96,7 @@ def _note_odd_times(reports: Iterable[Report], instance: Instance) -> None:
             )
     if odd:
         others = f", like {counted(len(odd) - 1, 'other row')}" if len(odd) > 1 else ""
-        note(f"progress, {odd[0]}{others}; are these clock times, or in another unit?")
+        note(f"progress, {odd[0]}{others}; {question}")
 
 
 def _place_on_routes(reports: list[Report], trail: Trail) -> list[tuple[Report, Place]]:
@@ -127,8 +137,10 @@ def _check_overlaps(known: Iterable[Work], reports: Iterable[Report], instance: 
             other, other_record = latest.get(holder, (None, None))
             if other and work.start < span(other)[1] - TOLERANCE and (blamed := record or other_record):
                 until = "and has no end" if other.state == "running" else f"to {when(other.end.high)}"
-                is_guess = holder[0] == "person" and not blamed.get("staff")
-                hint = "; if someone else did this, say who under 'staff'" if is_guess else ""
+                # A list names the plan's person, who may not be the one who did the work.
+                named = blamed.get("other_person" if _is_listed(blamed) else "staff")
+                is_guess = holder[0] == "person" and not named
+                hint = f"; if someone else did this, {_say_who(blamed)}" if is_guess else ""
                 blamed.blame(
                     "start",
                     f"{holder[0]} {shown(holder[1])} is still busy at {when(work.start)}: "

@@ -87,7 +87,8 @@ class _Repairs:
             if names
         )
         subject = "no working machine and person" if people else "no working machine"
-        return f"{subject} can {verb} it: it needs {' or '.join(map(shown, lost))}; {'; '.join(gone)}"
+        needs = " or ".join(map(shown, lost))
+        return f"{subject} can {verb} it: it needs {needs}; {'; '.join(gone)} (for a while only, add :UNTIL)"
 
     def mode_for(self, feature: str, name: str, routes: Routes) -> str:
         while self._modes[feature].setdefault(name, routes) != routes:

@@ -157,7 +157,9 @@ def _day_so_far(
     whole = cancelling.without_defects(whole, dropped)
     with at(source):
         updates.check_updates(changes, shop, work)
-        updates.check_waits(whole, work, trails(whole, work, {}))
+        trail_of = trails(whole, work, {})
+        updates.check_waits(whole, work, trail_of)
+    notes += updates.describe_repaired(changes, shop, trail_of)
     notes += stoppages.describe_stoppages([*in_force, *(s for s in announced if s.until != now)], whole, now)
 
     binding = holds.binding(held, whole, work, cancelled, now)

@@ -130,3 +130,13 @@ def describe_updates(
     for name in new:
         if twin := spellings.get(folded(name)):
             yield f"{shown(name)} is taken as a new part, though it is spelt almost as {shown(twin)} is."
+
+
+def describe_repaired(updates: PartFields, before: Instance, trail_of: Mapping[str, Trail]) -> Iterator[str]:
+    """A new order under an old id, such as a second "Rush", would otherwise get no work, without a word."""
+    listed_again = (name for name, fields in updates.items() if fields["defects"] and name in before.part)
+    if names := [name for name in listed_again if trail_of[name].is_complete()]:
+        yield (
+            f"The update adds no work for {listed(map(shown, names))}, whose repairs have all begun or "
+            "ended. A new order or a rework needs a new id."
+        )

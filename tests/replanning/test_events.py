@@ -202,6 +202,7 @@ def test_events_take_and_show_dates():
         ({"hold": "B"}, "say until when"),
         ({"hold": "B:1"}, "1 is before now"),
         ({"down": "M:5..4"}, "4 is not after 5"),
+        ({"down": "M"}, "down for good: 'M' .for a while only, add :UNTIL"),
         ({"down": "M:5.."}, "needs an end"),
         ({"down": "M:0..1"}, "1 is before now"),
         ({"down": {"M": (3, 4, 5)}}, "a pair"),
@@ -280,3 +281,15 @@ def test_periods_that_will_not_do(period, message):
 def test_a_number_that_looks_like_a_clock_time_gets_a_note():
     with pytest.warns(irpps.Note, match="'7.30' is a number, and so Mon 4 Jan 13:18; .* type 7:30"):
         assert replan(dated(), "7.30").now == 7.3
+
+
+def test_an_order_under_the_id_of_a_repaired_part_gets_a_note():
+    again = {"A": {"defects": F, "due": 20}, "B": {"defects": F}}
+    assert "adds no work for 'A', whose" in notes(replan(planned(), 4, update_parts=again))
+    for update in ({"due": 20}, {"defects": FG}):
+        assert "adds no work" not in notes(replan(planned(), 4, update_parts={"A": update}))
+
+
+def test_work_that_runs_far_too_long_may_lack_its_end():
+    with pytest.warns(irpps.Note, match="has run for 13, .* is an end missing"):
+        replan(planned(), 13, progress=[("A", "Cut", "M", 0, None)])

@@ -11,6 +11,7 @@ from irpps_deap import InputError
 from irpps_deap.errors import Note
 from irpps_deap.model.plan_code import plan_code
 from tests.report.shift_shop import shift_result
+from tests.shops import result_of
 
 QUICK = {"algorithm": "ensga2", "generations": 1, "workers": 1}
 MACHINES, CARDS, PEOPLE = "dispatch lists", "route cards", "lists by person"
@@ -179,3 +180,19 @@ def test_a_list_fits_a_page(path):
         last = sheet.print_area.split("$")[-2]
         printed = [one.width for letter, one in sheet.column_dimensions.items() if letter <= last]
         assert len(printed) == 12 and sum(printed) <= 160
+
+
+def test_a_person_in_two_places_points_to_the_list_s_own_column(path):
+    machines, people = [irpps.Machine("M", 1), irpps.Machine("N", 1)], ["Ann", "Bob"]
+    operations = [irpps.Operation(f"On {one}", [irpps.Option(one, 2, staff=people)]) for one in "MN"]
+    features = [irpps.Feature(one, {"worn": f"On {one}"}) for one in "MN"]
+    parts = [irpps.Part(one, {one: "worn"}) for one in "MN"]
+    shop = irpps.Instance(machines, operations, features, parts, staff=map(irpps.Person, people))
+    result = result_of(shop, [(one, one, f"On {one}", one, "Ann") for one in "MN"])
+    irpps.export_plan(result, path)
+    for operation in ("On M", "On N"):
+        fill(path, MACHINES, operation, actual_start=0.5)
+    with pytest.raises(InputError, match=r"'Ann' is still busy.*say who under 'other person'"):
+        reported(result, 1, path)
+    fill(path, MACHINES, "On N", other_person="Bob")
+    assert len(reported(result, 1, path)) == 2

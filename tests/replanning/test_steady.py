@@ -148,6 +148,7 @@ def test_a_pin_lasts_until_it_is_lifted_or_cannot_hold():
     [
         ({"pin": "G"}, "pin 'G': .*part 'G'"),
         ({"pin": "A:Face"}, "nothing to pin: its plan has 'Turn' left"),
+        ({"pin": "A:Spare"}, "name the operation before the machine"),
         ({"pin": "A:Turn:Mill"}, "can run on 'Lathe', 'Spare', not on 'Mill'"),
         ({"pin": ["A", "A:Turn:Spare"]}, "pinned to 'Lathe' too"),
         ({"freeze": -1}, "freeze: "),
