@@ -12,7 +12,8 @@ from irpps_deap.formats.tables.dates import Axis, is_time_of_day, read_clock
 from irpps_deap.formats.tables.grid import Cell, Date, Line, Number, Unreadable
 from irpps_deap.formats.tables.layout import Column, Layout
 from irpps_deap.formats.tables.moments import Vantage
-from irpps_deap.formats.tables.records import Record, read_records
+from irpps_deap.formats.tables.record_reader import read_records
+from irpps_deap.formats.tables.records import Record
 from irpps_deap.formats.tables.returned_lists import RUNNING, ListSheet
 from irpps_deap.formats.tables.units import Units
 from irpps_deap.model.history import History, Work

@@ -52,7 +52,7 @@ def duration_cell(time: Interval) -> float | str | None:
     return f"{low} to {high}" if low != high else high or None
 
 
-def whole_day(result: Result) -> tuple[Instance, Counter[str]]:
+def shop_and_begun(result: Result) -> tuple[Instance, Counter[str]]:
     """After a replan, lists go on with the failure modes and the step numbers that the shop floor knows."""
     if not result.history:
         return result.instance, Counter()
@@ -98,7 +98,7 @@ def work_entries(simulation: Simulation) -> list[Entry]:
     instance, entries = simulation.result.instance, []
     outlooks = {one.part: (rounded(one.due), one.status, rounded(one.chance)) for one in simulation.parts}
     positions, previous = Counter[str](), dict[str, dict[str, Any]]()
-    whole, begun = whole_day(simulation.result)
+    whole, begun = shop_and_begun(simulation.result)
     schedule, turns = simulation.plan.schedule, Counter[str | None]()
     for row, timed in zip(schedule, replay_side(instance, schedule, HIGH).rows):
         positions[row.machine] += 1
@@ -142,7 +142,7 @@ def _date_text(time: float | None, instance: Instance) -> str | None:
 def work_list(simulation: Simulation, by: str) -> Table:
     """What a CSV file holds: the operations that have not begun, grouped by machine, part or person."""
     result, plan, has_due_dates = simulation.result, simulation.plan, bool(simulation.parts)
-    whole, warning = whole_day(result)[0], warning_for(result, plan)
+    whole, warning = shop_and_begun(result)[0], warning_for(result, plan)
     columns = list_columns(whole, by, has_due_dates) + [WARNING] * bool(warning)
     columns += closing_columns(whole, has_due_dates)
     shared, rows = {WARNING: warning, "plan_code": plan_code(result, plan)}, []

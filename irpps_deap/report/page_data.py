@@ -21,7 +21,7 @@ from irpps_deap.report.lists import (
     duration_cell,
     list_columns,
     rounded,
-    whole_day,
+    shop_and_begun,
 )
 from irpps_deap.report.looks import own_axes, part_colours, short_names
 from irpps_deap.report.page_risk import CORRELATION, simulations, spreads
@@ -178,7 +178,7 @@ def _timeline(result: Result, plans: Iterable[Solution]) -> dict[str, Any]:
 
 
 def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
-    instance, (whole, begun) = result.instance, whole_day(result)
+    instance, (whole, begun) = result.instance, shop_and_begun(result)
     colours, shorts = part_colours(whole), short_names(whole)
     numbers: Numbers = {"setup": {}}
     for kind in (*_IDS, "person"):

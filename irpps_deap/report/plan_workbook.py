@@ -21,7 +21,7 @@ from irpps_deap.report.lists import (
     heading,
     list_columns,
     rounded,
-    whole_day,
+    shop_and_begun,
     work_entries,
 )
 
@@ -119,7 +119,7 @@ def _with_stoppages(entries: list[Entry], stoppages: list[Entry], by: str) -> li
 
 
 def _list_sheet(simulation: Simulation, planned: list[Entry], by: str, notes: list[str]) -> Sheet:
-    result, whole = simulation.result, whole_day(simulation.result)[0]
+    result, whole = simulation.result, shop_and_begun(simulation.result)[0]
     frozen = (
         len(result.history.frozen) if result.history and simulation.plan is not result.history.carry_on else 0
     )

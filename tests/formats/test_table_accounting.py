@@ -8,7 +8,7 @@ from irpps_deap.errors import Faults
 from irpps_deap.formats.tables.grid import Grid, Line
 from irpps_deap.formats.tables.layout import MACHINES
 from irpps_deap.formats.tables.progress import progress_records
-from irpps_deap.formats.tables.records import read_records
+from irpps_deap.formats.tables.record_reader import read_records
 from irpps_deap.replanning.progress import reported_work
 from irpps_deap.replanning.updates import read_updates
 from tests.formats.test_table_units import small_shop

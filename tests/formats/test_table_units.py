@@ -7,7 +7,7 @@ from irpps_deap import InputError, Note, load_instance, load_parts, save_instanc
 from irpps_deap.errors import Faults
 from irpps_deap.formats.tables.grid import Clock, Date, Grid, Line, Number
 from irpps_deap.formats.tables.layout import OPERATIONS
-from irpps_deap.formats.tables.records import read_records
+from irpps_deap.formats.tables.record_reader import read_records
 from irpps_deap.formats.tables.units import Units
 from irpps_deap.formats.tables.values import read_time
 from irpps_deap.model.history import History

@@ -9,7 +9,7 @@ from irpps_deap.formats.tables.date_order import settle_dates
 from irpps_deap.formats.tables.dates import datetime_text, read_datetime
 from irpps_deap.formats.tables.grid import Date, Grid, Line
 from irpps_deap.formats.tables.layout import ABOUT, Layout, plain_name
-from irpps_deap.formats.tables.records import read_records
+from irpps_deap.formats.tables.record_reader import read_records
 from irpps_deap.formats.tables.rule_layout import RULES_FORMAT, with_rules
 from irpps_deap.formats.tables.units import Mention, Units
 from irpps_deap.model.defaults import default_objectives, default_pick

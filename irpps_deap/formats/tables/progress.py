@@ -13,7 +13,8 @@ from irpps_deap.formats.tables.date_order import settle_dates
 from irpps_deap.formats.tables.grid import Cell, Grid, Line, Number
 from irpps_deap.formats.tables.layout import PROGRESS
 from irpps_deap.formats.tables.moments import TIME_ZERO, Vantage
-from irpps_deap.formats.tables.records import Record, read_records
+from irpps_deap.formats.tables.record_reader import read_records
+from irpps_deap.formats.tables.records import Record
 from irpps_deap.formats.tables.sources import read_table
 from irpps_deap.formats.tables.units import Units
 from irpps_deap.formats.tables.values import quoted

@@ -23,7 +23,8 @@ from irpps_deap.formats.tables.layout import Layout, plain_name
 from irpps_deap.formats.tables.numbered_ids import match_numbered_ids
 from irpps_deap.formats.tables.pairs import read_setups, read_transport
 from irpps_deap.formats.tables.parts import note_odd_parts, part_fields
-from irpps_deap.formats.tables.records import Record, note_near_twins, read_records, unit_mentions
+from irpps_deap.formats.tables.record_reader import read_records, unit_mentions
+from irpps_deap.formats.tables.records import Record, note_near_twins
 from irpps_deap.formats.tables.rule_checks import (
     check_currencies,
     note_idle_calendars,

@@ -13,7 +13,8 @@ from irpps_deap.formats.tables.date_order import settle_dates
 from irpps_deap.formats.tables.grid import Grid
 from irpps_deap.formats.tables.layout import ABOUT, PARTS, SHOP_TABLES, Layout
 from irpps_deap.formats.tables.moments import TIME_ZERO, Vantage
-from irpps_deap.formats.tables.records import Record, read_records, unit_mentions
+from irpps_deap.formats.tables.record_reader import read_records, unit_mentions
+from irpps_deap.formats.tables.records import Record
 from irpps_deap.formats.tables.rule_layout import HOW_TO_HEED, RULE_TABLES
 from irpps_deap.formats.tables.units import Units
 from irpps_deap.formats.tables.workbooks import is_workbook, workbook_grids
