@@ -88,9 +88,11 @@ def mark_dues(chart: Chart) -> Keys:
         return []
     margin = 0.004 * (chart.right - chart.left)
     places = [min(max(due.time, chart.left + margin), chart.right - margin) for due in dues]
-    fills, inks = [chart.colours[due.part] for due in dues], [INKS[due.status] for due in dues]
+    # Of parts that are due together, the worst is drawn last, so that it shows.
+    tips, marked = zip(*sorted(zip(places, dues), key=lambda one: list(INKS).index(one[1].status)))
+    fills, inks = [chart.colours[due.part] for due in marked], [INKS[due.status] for due in marked]
     tip_down = [(0, 0), (-3, 5), (3, 5), (0, 0)]
-    ax.scatter(places, [-0.5] * len(dues), 4 * _MARKER**2, fills, marker=tip_down, edgecolors=inks, zorder=3)
+    ax.scatter(tips, [-0.5] * len(dues), 4 * _MARKER**2, fills, marker=tip_down, edgecolors=inks, zorder=3)
     lined = [
         due
         for due, place in zip(dues, places)

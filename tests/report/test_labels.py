@@ -5,18 +5,19 @@ from itertools import combinations
 import attrs
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import irpps_deap as irpps
 from irpps_deap.model.history import History, Stoppage, Work
-from irpps_deap.report.chart_dues import DueLabels
+from irpps_deap.report.chart_dues import INKS, DueLabels
 from irpps_deap.report.chart_front import PlanNames
 from irpps_deap.report.chart_labels import BarLabels, spread
 from irpps_deap.report.looks import short_names
 from irpps_deap.report.plots import gantt_size
 from irpps_deap.report.timeline import clock_marks
 from tests.report.shift_shop import front_with_a_far_plan, shift_result
-from tests.shops import named_after
+from tests.shops import named_after, one_operation, result_of
 
 
 def drawn(plot, result, size=(12, 4), **options):
@@ -89,3 +90,11 @@ def test_long_ids_get_initials_or_numbers():
         "#1",
         "#2",
     ]
+
+
+def test_of_parts_that_are_due_together_the_late_one_shows():
+    parts = [irpps.Part(name, {"F": "worn"}, due=4) for name in "ZMA"]  # They end by 4, 8 and 12.
+    for order in (parts, parts[::-1]):
+        result = result_of(one_operation(*parts), [(part.id, "F", "O", "M") for part in order])
+        (marks,) = (one for one in drawn(irpps.plot_gantt, result).collections if len(one.get_offsets()) == 3)
+        assert to_hex(marks.get_edgecolors()[-1]) == INKS["late"]
