@@ -47,7 +47,7 @@ def _figures(result: "Result", plans: list[tuple[str, Solution]], names: list[st
     rows = [header + ["ends by"] * has_dates + ["other machine", "other order"] * bool(history)]
     for number, plan in plans:
         intervals = (interval_text(plan.objectives[name]) for name in names)
-        end = [moment_text(plan.objectives["makespan"].high, shop)] if has_dates else []
+        end = [moment_text(plan.objectives["makespan"].high, shop) if plan.schedule else "-"] * has_dates
         changes = count_changes(history.followed, plan.schedule) if history else ()
         rows.append([number, *intervals, *end, *map(str, changes)])
     return rows

@@ -1,9 +1,11 @@
 """From what was written on the sheets of a returned list to one row of progress for each operation."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
+from itertools import chain, product
 from typing import Any
 
 from irpps_deap.errors import Faults, InputError, note, shown
@@ -18,6 +20,7 @@ from irpps_deap.formats.tables.returned_lists import RUNNING, ListSheet
 from irpps_deap.formats.tables.units import Units
 from irpps_deap.model.history import History, Work
 from irpps_deap.model.instance import Instance
+from irpps_deap.model.text import counted
 from irpps_deap.model.wall_clock import moment_text
 from irpps_deap.replanning import list_days
 from irpps_deap.replanning.repeats import TOLERANCE
@@ -33,6 +36,7 @@ _LAYOUT = Layout(
 )
 _TIMES = {"start": "actual_start", "end": "actual_end"}
 _READ = {_TIMES.get(column.name, column.name) for column in _LAYOUT.columns}
+_LIKE_A_CLOCK_TIME = re.compile(r"\d\d?([.,]\d\d?|h\d\d)?")
 
 
 class _Merged(Record):
@@ -89,6 +93,19 @@ def _records(
         record.values["planned"] = _planned_start(sheet.cell(line, "earliest_start"), shop)
         record.values[RUNNING] = sheet.cell(line, "status") == RUNNING
         yield record
+
+
+def _numbers_for_times(rows: Iterable[Record], shop: Instance) -> Iterator[str]:
+    """On a list that shows dates, 7.30 was more likely meant as half past seven than as a count from 0."""
+    for row, column in product(rows, _TIMES):
+        cell = row.cells.get(row.positions.get(column, -1), "")
+        text = cell.text if isinstance(cell, Number) else cell
+        if isinstance(text, str) and _LIKE_A_CLOCK_TIME.fullmatch(text):
+            when = moment_text(row.get(column), shop)
+            yield (
+                f"{row.place(column)}: {shown(text)} is a number, and so {when}; "
+                "type a time of day with a colon, as in 7:30"
+            )
 
 
 def _agreed(rows: Sequence[Record], column: str, shop: Instance) -> tuple[Any, str]:
@@ -177,6 +194,9 @@ def list_records(
             step = row.get("step") or (sheet.grid.name, row.number)
             rows.setdefault((row.get("part"), row.get("operation"), step), []).append(row)
     faults.check()
+    if shop.origin and (numbers := list(_numbers_for_times(chain(*rows.values()), shop))):
+        others = f" ({counted(len(numbers), 'cell')} in all)" if len(numbers) > 1 else ""
+        note(f"{source}: {numbers[0]}{others}")
     operations = [_Operation(own, shop, before, now) for own in rows.values()]
     records = [record for one in operations if (record := one.record())]
     faults.check()

@@ -161,6 +161,8 @@ def _day_so_far(
         updates.check_waits(whole, work, trail_of)
     notes += updates.describe_repaired(changes, shop, trail_of)
     notes += stoppages.describe_stoppages([*in_force, *(s for s in announced if s.until != now)], whole, now)
+    entered = [one for one in given if one not in before.announced]
+    notes += stoppages.describe_work_while_stopped(entered, work, whole)
 
     binding = holds.binding(held, whole, work, cancelled, now)
     if idle := [name for name in held if name not in binding]:

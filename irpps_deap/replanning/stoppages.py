@@ -9,6 +9,7 @@ from irpps_deap.formats.tables.clock_times import read_clock_time
 from irpps_deap.formats.tables.moments import TODAY, is_a_whole_day, read_flag
 from irpps_deap.model.history import History, Stoppage, Work
 from irpps_deap.model.instance import Instance
+from irpps_deap.model.text import listed
 from irpps_deap.model.wall_clock import moment_text
 from irpps_deap.replanning.events import Events, check_not_past, each, place, split
 
@@ -139,3 +140,16 @@ def describe_stoppages(stoppages: Sequence[Stoppage], shop: Instance, now: float
         begin = f" from {moment_text(one.begin, shop)}" if one.begin > now else ""
         end = "for good" if one.until is None else f"until {moment_text(one.until, shop)}"
         yield f"{shown(one.id)} is {state}{begin} {end}."
+
+
+def describe_work_while_stopped(
+    stoppages: Sequence[Stoppage], work: Sequence[Work], shop: Instance
+) -> Iterator[str]:
+    """A stoppage that is entered late does not undo what was reported or assumed since it began."""
+    for one in stoppages:
+        own = (w for w in work if one.id == (w.machine if one.kind == "machine" else w.staff))
+        if done := [w for w in own if w.state == "done" and w.end.high > one.begin]:
+            yield (
+                f"Counted as done, though {shown(one.id)} stopped at {moment_text(one.begin, shop)}: "
+                f"{listed(map(str, done))}. If that is wrong, say in the progress what was done."
+            )

@@ -293,3 +293,14 @@ def test_an_order_under_the_id_of_a_repaired_part_gets_a_note():
 def test_work_that_runs_far_too_long_may_lack_its_end():
     with pytest.warns(irpps.Note, match="has run for 13, .* is an end missing"):
         replan(planned(), 13, progress=[("A", "Cut", "M", 0, None)])
+
+
+def test_work_that_counts_as_done_during_a_stoppage_is_named():
+    assert "done, though 'M' stopped at 3: 'Cut' of part 'A'" in notes(replan(planned(), 5, down="M:3..7"))
+    assert "Counted as done" not in notes(replan(planned(), 5, down="M:4..7"))
+
+
+def test_a_plan_with_nothing_left_has_no_date_for_its_end():
+    table = replan(dated(), 9).summary().split("\n\n")[1]
+    assert "ends by" in table
+    assert "Jan" not in table

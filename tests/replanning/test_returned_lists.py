@@ -196,3 +196,11 @@ def test_a_person_in_two_places_points_to_the_list_s_own_column(path):
         reported(result, 1, path)
     fill(path, MACHINES, "On N", other_person="Bob")
     assert len(reported(result, 1, path)) == 2
+
+
+@pytest.mark.parametrize("typed", [7.5, "7,50", "7h30"])
+def test_a_number_on_a_list_with_dates_gets_a_note(path, typed):
+    irpps.export_plan(shift_result(), path)
+    fill(path, MACHINES, "Strip", actual_start=typed)
+    with pytest.warns(Note, match=r"cell H4 .* is a number, and so Mon 4 Jan 13:30; type a time of day"):
+        assert reported(shift_result(), 8, path) == [("Strip", 7.5, "running")]
