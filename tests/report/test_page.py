@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 import irpps_deap as irpps
 from irpps_deap.formats.tables.example import example_shop
 from tests.report.shift_shop import endless_result, front_with_a_far_plan, shift_result
-from tests.shops import AWKWARD_IDS, PAPER_PLAN, named_after, result_of
+from tests.shops import AWKWARD_IDS, PAPER_PLAN, named_after, one_operation, result_of
 
 CHROMIUM = os.environ.get("IRPPS_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
@@ -208,3 +208,9 @@ def test_an_own_objective_and_the_warning_of_an_infeasible_plan(open_report, pap
     assert all("NO FEASIBLE PLAN" in line for line in download.value.path().read_text().splitlines()[1:])
     page = open_report(result, irpps.replay(paper, PAPER_PLAN))
     assert "not known" in page.inner_text("#spread")
+
+
+def test_of_parts_that_are_due_together_the_late_one_shows(open_report):
+    parts = [irpps.Part(name, {"F": "worn"}, due=4) for name in "ABC"]  # A comes last, and is late.
+    page = open_report(result_of(one_operation(*parts), [(name, "F", "O", "M") for name in "CBA"]))
+    assert page.locator("#gantt g.due").last.get_attribute("class") == "due late"

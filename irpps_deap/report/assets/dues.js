@@ -48,7 +48,9 @@ function dueMarks(dues, { x, width, top, bottom }, follow) {
   const widths = texts.map((text) => (turned ? 13 : LETTER * text.length + 8));
   const shrink = Math.min(1, width / widths.reduce((sum, own) => sum + own, 0));
   const places = spread(middles, widths.map((own) => shrink * own), width);
-  return dues.map((due, index) => {
+  // Of parts that are due together, the worst is drawn last, so that it shows.
+  const rank = ([, due]) => ["on time", "at risk", "late"].indexOf(due.status);
+  return [...dues.entries()].sort((a, b) => rank(a) - rank(b)).map(([index, due]) => {
     const [part, at, place, y] = [data.parts[due.part], middles[index], places[index], top - MARKER - LEADER];
     const lines = () => [`${part.id}: due ${moment(due.time)}`, `ends ${moments(due.end)}`, due.status];
     const transform = `translate(${place + (turned ? 4 * shrink : 0)} ${y - 3}) rotate(${turned ? -90 : 0}) scale(${shrink})`;
