@@ -14,6 +14,7 @@ from tests.shops import ROOT
 LAYERS = [
     "model",
     "formats",
+    "bounds",
     "kernels",
     "operators",
     "runtime",

@@ -10,7 +10,6 @@ import moocore
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from relaxation import relaxed_bounds
 from rival_cp_sat import run_cp_sat
 from rival_pymoo import run_pymoo
 from trials import Trace, Trial, check_with, goal_of, hypervolume_share, run_ours, true_scores
@@ -57,7 +56,7 @@ class Yardstick:
 
 def measure(path: Path, goal: irpps.Goal, arguments: argparse.Namespace) -> tuple[list[dict], list[dict]]:
     """One instance's rows for the table, and for the plot."""
-    instance, traces, fronts = irpps.load_instance(path), {}, {}
+    instance, traces, fronts, bounds = irpps.load_instance(path), {}, {}, {}
     for solver in arguments.solvers.split(","):
         for seed in range(1, arguments.seeds + 1):
             trial = Trial(instance, goal, arguments.time_limit, arguments.workers, seed)
@@ -67,9 +66,10 @@ def measure(path: Path, goal: irpps.Goal, arguments: argparse.Namespace) -> tupl
             if arguments.check and trace.result:
                 saved = arguments.output / "results" / f"{path.stem}-{key[0]}-{seed}.json"
                 check_with(arguments.check, trace.result, saved)
+            if arguments.bounds and trace.result:
+                bounds |= {n: b for n, b in trace.result.bounds.items() if b > bounds.get(n, 0)}
             traces[key], fronts[key] = trace.history, np.array(scores).reshape(-1, len(goal.objectives))
     yardstick = Yardstick(path.stem, arguments.reference, goal, list(fronts.values()))
-    bounds = relaxed_bounds(instance, goal) if arguments.bounds else {}
     rows, curves = [], []
     for (solver, seed), front in fronts.items():
         bests = dict(zip(goal.objectives, front.min(axis=0, initial=np.inf)))
@@ -113,7 +113,7 @@ def main() -> None:
         "--reference", type=Path, help="a folder with makespans.json, rules.json and NAME.front.json"
     )
     parser.add_argument("--check", type=Path, metavar="SCRIPT", help="run it on each of our result files")
-    parser.add_argument("--bounds", action="store_true", help="set each best score beside a lower bound")
+    parser.add_argument("--bounds", action="store_true", help="set each best score beside our results' bound")
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seeds", type=int, default=3)

@@ -1,78 +1,52 @@
-"""Simple lower bounds. A plan that meets them all is optimal, and the search can stop."""
+"""A run's lower bounds. A plan that meets them all is optimal, and the search can stop."""
 
-from collections import Counter
-from functools import lru_cache, reduce
-from operator import and_
+import time
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
-from irpps_deap.kernels.problem import Problem
-from irpps_deap.model.goal import OBJECTIVES
+from irpps_deap.bounds.program import load_solver
+from irpps_deap.bounds.stages import lower_bounds
+from irpps_deap.model.goal import Goal
 from irpps_deap.model.instance import Instance
-from irpps_deap.model.interval import score
 from irpps_deap.runtime.evaluation import has_own_evaluate
+from irpps_deap.runtime.process_state import no_garbage_collection
 from irpps_deap.runtime.run import Run
+
+# Of a time limit. With the piece of work that is under way at that moment, it stays under a tenth.
+_SHARE = 0.08
+# From this time limit on, a solver of linear programs is worth the time that loading it adds to the start.
+_LIMIT_FOR_SOLVER = 8
+# A study solves one instance many times.
+_remembered = lru_cache(maxsize=4)(lower_bounds)
+
+
+def warm_up_bounds(instance: Instance, time_limit: float | None) -> None:
+    """Like compiling, loading a library comes before the clock starts."""
+    if (time_limit or 0) >= _LIMIT_FOR_SOLVER:
+        ways = chain(instance.routes.values(), instance.choices.values())
+        if any(len(own) > 1 for own in ways):
+            load_solver()
+
+
+def bounds_for(instance: Instance, goal: Goal, time_limit: float | None) -> Mapping[str, float]:
+    """Without a time limit, they depend on nothing but the instance and the goal."""
+    names = tuple(str(name) for name in goal.objectives if name not in goal.own)
+    with no_garbage_collection():
+        if time_limit is None:
+            return dict(_remembered(instance, goal.risk, names))
+        deadline = time.monotonic() + _SHARE * time_limit
+        return lower_bounds(instance, goal.risk, names, deadline, time_limit >= _LIMIT_FOR_SOLVER)
 
 
 def is_optimal(run: Run) -> bool:
-    if (
-        len(run.archive.known) != 1
-        or run.archive.violation
-        or run.toolbox.goal.own
-        or run.toolbox.goal.ranking
-    ):
-        return False
     problem, goal = run.toolbox.problem, run.toolbox.goal
-    wanted = [_bounds_of(problem, goal.risk)[name] for name in goal.objectives]
-    true = goal.scores(problem.objectives(run.archive.known[0].genes))
+    if len(run.archive.known) != 1 or run.archive.violation or goal.ranking:
+        return False
     # The bounds do not apply to the values of a user's own `evaluate`.
-    return not has_own_evaluate(run.toolbox) and np.allclose(true, wanted, rtol=1e-12, atol=0)
-
-
-@lru_cache(maxsize=1)
-def _bounds_of(problem: Problem, risk: float) -> dict[str, float]:
-    return lower_bounds(problem.instance, risk)
-
-
-def lower_bounds(instance: Instance, risk: float) -> dict[str, float]:
-    """No plan scores less, if risk is at most √3: up to there, a score rises with both ends of
-    its interval.
-    """
-    low, high = (_side_bounds(instance, side) for side in (0, 1))
-    return {name: score(low[name], high[name], risk) if risk <= 3**0.5 else 0.0 for name in OBJECTIVES}
-
-
-def _side_bounds(instance: Instance, side: int) -> dict[str, float]:
-    time, energy, cost, forced = {}, {}, {}, {}
-    for operation in instance.operations:
-        options = operation.options
-        time[operation.id] = min(option.time[side] for option in options)
-        energy[operation.id] = min(option.time[side] * instance.power(option) for option in options)
-        cost[operation.id] = min(
-            option.cost + option.time[side] * instance.rate(option.machine, person)
-            for option, person in instance.choices[operation.id]
-        )
-        forced[operation.id] = Counter({options[0].machine: time[operation.id]} if len(options) == 1 else {})
-
-    least_time, loads, totals = {}, Counter[str](), dict.fromkeys(OBJECTIVES, 0.0)
-    for defect, count in Counter(
-        defect for part in instance.parts for defect in part.defects.items()
-    ).items():
-        routes = instance.routes[defect]
-        least_time[defect] = min(sum(time[name] for name in route) for route in routes)
-        for objective, least in (("energy", energy), ("cost", cost)):
-            totals[objective] += count * min(sum(least[name] for name in route) for route in routes)
-        on_every_route = reduce(
-            and_, (sum((forced[name] for name in route), Counter[str]()) for route in routes)
-        )
-        loads.update({machine: count * load for machine, load in on_every_route.items()})
-    work = 0.0
-    for part in (part for part in instance.parts if part.defects):
-        length = sum(least_time[defect] for defect in part.defects.items())
-        work, end = work + length, part.release[side] + length
-        totals["makespan"] = max(totals["makespan"], end)
-        totals["flow_time"] += end - part.release.low
-        totals["tardiness"] += 0 if part.due is None else part.priority * max(0, end - part.due)
-    totals["max_load"] = max([work / max(1, len(instance.machines)), *loads.values()])
-    totals["makespan"] = max(totals["makespan"], totals["max_load"])
-    return totals
+    if has_own_evaluate(run.toolbox) or any(name not in run.bounds for name in goal.objectives):
+        return False
+    true = goal.scores(problem.objectives(run.archive.known[0].genes))
+    return np.allclose(true, [run.bounds[name] for name in goal.objectives], rtol=1e-11, atol=0)

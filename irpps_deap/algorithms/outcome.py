@@ -20,6 +20,7 @@ class Outcome(NamedTuple):
     solutions: list[Solution]
     settings: dict[str, Any]
     statistics: dict[str, Any]
+    bounds: dict[str, float]
 
 
 def _searched_names(run: Run, front: Sequence[Chromosome], plans: Sequence[Plan]) -> list[str]:
@@ -82,4 +83,5 @@ def outcome_of(run: Run, ranking_name: str) -> Outcome:
         if front
         else {}
     )
-    return Outcome(solutions, settings, run.statistics() | ({"violations": broken} if broken else {}))
+    statistics = run.statistics() | ({"violations": broken} if broken else {})
+    return Outcome(solutions, settings, statistics, {n: run.bounds[n] for n in names if n in run.bounds})

@@ -12,6 +12,7 @@ import numpy as np
 from deap.base import Toolbox
 
 from irpps_deap import __version__
+from irpps_deap.algorithms.bounds import bounds_for, warm_up_bounds
 from irpps_deap.algorithms.outcome import outcome_of
 from irpps_deap.algorithms.recipe import DEFAULT_ALGORITHM, Builder, Recipe
 from irpps_deap.algorithms.warm_up import warm_up
@@ -132,8 +133,10 @@ def solve(
             saver = Checkpoint(checkpoint, toolbox, goal, _identity(settings, goal, int(seed), starting))
         with plain_interrupts():
             warm_up(improves, has_rules(instance))
+            warm_up_bounds(instance, budget.time_limit)
         with pool, _lent(toolbox, goal, pool), recipe.blamed() if recipe else nullcontext():
             run = Run(toolbox, budget, population_size, archive, starting, callback, int(seed), saver)
+            run.bounds = bounds_for(instance, goal, budget.time_limit)
             if saver:
                 saver.resume(run)
             loss = _search(run, saver)
@@ -148,7 +151,9 @@ def solve(
         "starting_plans": len(starting),
         **({"start": os.fspath(start)} if isinstance(start, str | os.PathLike) else {}),
     }
-    result = Result(instance, settings, outcome.solutions, outcome.statistics, run.logbook)
+    result = Result(
+        instance, settings, outcome.solutions, outcome.statistics, run.logbook, bounds=outcome.bounds
+    )
     if loss:
         loss.result = result
         raise loss

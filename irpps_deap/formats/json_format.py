@@ -221,7 +221,8 @@ def result_from_dict(document: Any) -> Result:
     settings = document["settings"]
     if history and "objectives" in settings:
         settings = settings | {"objectives": [n for n in settings["objectives"] if n not in SIDE_OBJECTIVES]}
-    result = Result(instance, settings, solutions, document.get("statistics", {}), history=history)
+    statistics, bounds = document.get("statistics", {}), document.get("bounds", {})
+    result = Result(instance, settings, solutions, statistics, history=history, bounds=bounds)
     with at("settings"):
         _ = result.goal
     return result

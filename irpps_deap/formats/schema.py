@@ -204,6 +204,7 @@ class ResultJson(TypedDict):
     instance: dict[str, Any]
     settings: SettingsJson
     statistics: NotRequired[StatisticsJson]
+    bounds: NotRequired[dict[str, FiniteFloat]]
     history: NotRequired[HistoryJson]
     solutions: list[SolutionJson]
 

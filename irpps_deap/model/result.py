@@ -39,6 +39,7 @@ class Result:
     statistics: Mapping[str, Any] = field(factory=dict)
     logbook: Sequence[Mapping[str, Any]] = field(default=(), eq=False)  # Not saved.
     history: History | None = None  # Only after a replan.
+    bounds: Mapping[str, float] = field(factory=dict)  # For some objectives, a score that no plan beats.
 
     @cached_property
     def goal(self) -> Goal:
@@ -159,6 +160,7 @@ class Result:
             "instance": self.instance.to_dict(),
             "settings": settings,
             "statistics": dict(self.statistics),
+            **({"bounds": dict(self.bounds)} if self.bounds else {}),
             **({"history": self.history.to_dict()} if self.history else {}),
             "solutions": solutions,
         }

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from irpps_deap.model.disturbance import count_changes
+from irpps_deap.model.gaps import gap_lines
 from irpps_deap.model.named_plans import CARRY_ON
 from irpps_deap.model.schedule import Solution
 from irpps_deap.model.text import counted, interval_text, objective_label, printable, text_table
@@ -93,5 +94,11 @@ def _whole_day(result: "Result", plan: Solution | None) -> str:
 
 
 def summary_text(result: "Result", plan: Solution | None) -> str:
-    blocks = headline(result), _table(result), _whole_day(result, plan), "\n".join(result.notes)
+    blocks = (
+        headline(result),
+        _table(result),
+        "\n".join(gap_lines(result)),
+        _whole_day(result, plan),
+        "\n".join(result.notes),
+    )
     return printable("\n\n".join(filter(None, blocks)))

@@ -1,9 +1,10 @@
 """Checking a whole result against the plain replay."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from irpps_deap.errors import InvalidPlan, shown, unknown
+from irpps_deap.model.gaps import beats
 from irpps_deap.model.history import History, step_of
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.replay import check_plan, replay, row_fault
@@ -30,6 +31,7 @@ def verify(result: Result) -> list[str] | None:
                 raise InvalidPlan(
                     f"it breaks {broken[0]}: the worst case is {intervals[broken[0].objective].high:g}"
                 )
+            _check_bounds(result, intervals)
         except InvalidPlan as fault:
             raise InvalidPlan(f"solution {number}: {fault}") from None
         front.append(goal.scores(intervals))
@@ -45,6 +47,14 @@ def verify(result: Result) -> list[str] | None:
         *(f"the constraint {name}" for name in result.settings.get("constraints", ()) if "<=" not in name),
         *([f"dominance by {result.settings['ranking']}"] if "ranking" in result.settings else []),
     ] or None
+
+
+def _check_bounds(result: Result, intervals: Mapping[str, Interval]) -> None:
+    for name, bound in result.bounds.items():
+        if name not in intervals:
+            raise InvalidPlan(f"it has no {shown(name)}, for which the result states a bound")
+        if beats(score := intervals[name].score(result.goal.risk), bound):
+            raise InvalidPlan(f"its {name} scores {score:.12g}, which beats the bound of {bound:.12g}")
 
 
 def _check_history(result: Result, history: History) -> None:

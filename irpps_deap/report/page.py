@@ -5,6 +5,7 @@ from importlib.resources import files
 from jinja2 import Environment
 
 from irpps_deap.files import PathLike, write_file
+from irpps_deap.model.gaps import gap_lines
 from irpps_deap.model.result import Result
 from irpps_deap.planning.picking import Rule, pick
 from irpps_deap.report.page_data import page_data
@@ -37,6 +38,7 @@ def save_report(result: Result, path: PathLike, plan: Rule = None) -> None:
     page = environment.from_string(_asset("page.html")).render(
         title=result.instance.name or "Plans",
         notes=result.notes,
+        gaps=gap_lines(result),
         data=data,
         style=_asset("page.css"),
         script="\n".join(map(_asset, _SCRIPTS)),

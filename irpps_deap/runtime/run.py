@@ -4,7 +4,7 @@ import math
 import time
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from random import Random
 from typing import Any
 
@@ -52,6 +52,7 @@ class Run:
         # All that a loop carries from one generation to the next, besides its population.
         self.state: dict[str, Any] = {}
         self.stopped_by: str | None = None
+        self.bounds: Mapping[str, float] = {}  # Scores that no plan beats, by objective.
         self.logbook = tools.Logbook()
         self.logbook.header = ["gen", "evals", "seconds", "front", *toolbox.goal.objectives]
         self._tallies: defaultdict[tuple[str, ...], Counter[str]] = defaultdict(Counter)

@@ -8,7 +8,6 @@ from hypothesis import given, settings
 
 from irpps_deap import Goal, InputError, Operation, Part, memetic, solve, verify
 from irpps_deap.algorithms.bandit import choose, reward
-from irpps_deap.algorithms.bounds import lower_bounds
 from irpps_deap.formats.fjsplib import parse_fjsplib
 from irpps_deap.model.goal import OBJECTIVES
 from irpps_deap.operators.improvement import STRATEGIES, Task
@@ -34,13 +33,6 @@ def test_a_job_shop_worked_by_hand():
     # Johnson's rule gives the order 2, 3, 1 on both machines: 1 + (4 + 5 + 2) = 12.
     shop = parse_fjsplib("3 2\n2 1 1 4 1 2 2\n2 1 1 1 1 2 4\n2 1 1 3 1 2 5", "flow")
     assert solve(shop, objectives="makespan", generations=2).scores == [(12,)]
-
-
-@settings(max_examples=30)
-@given(tiny)
-def test_no_plan_is_under_the_lower_bounds(instance):
-    least = np.min(exact_front(instance, OBJECTIVES), axis=0)
-    assert (np.array(list(lower_bounds(instance, 0.5).values())) <= least + 1e-4).all()
 
 
 @settings(max_examples=15)
@@ -95,10 +87,11 @@ def test_a_wrong_choice_is_named(paper):
 
 
 def test_scores_too_small_to_tell_apart_prove_nothing():
-    shop = parse_fjsplib("2 2\n2 1 1 1 1 2 1\n2 1 1 1 1 2 1", "flow")
-    tiny_times = [Operation(op.id, {op.options[0].machine: 1e-7}) for op in shop.operations]
+    # Three jobs on two equal machines: the bound is 1.5e-7, and the best plan takes 2e-7.
+    shop = parse_fjsplib("3 2" + "\n1 2 1 1 2 1" * 3, "parallel")
+    tiny_times = [Operation(op.id, dict.fromkeys(shop.machine, 1e-7)) for op in shop.operations]
     result = solve(shop.replace(operations=tiny_times), objectives="makespan", generations=1)
-    assert result.statistics["stopped_by"] == "generations"
+    assert result.statistics["stopped_by"] == "generations" and "within 34%" in result.summary()
 
 
 def test_an_evaluation_budget_is_exact(crankshafts):

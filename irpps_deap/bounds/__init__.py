@@ -1,0 +1,1 @@
+"""Scores that no plan can beat. `stages.py` puts the arguments together."""

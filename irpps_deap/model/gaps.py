@@ -1,0 +1,44 @@
+"""How far each objective's best plan can be from the best possible."""
+
+import math
+from typing import TYPE_CHECKING
+
+from irpps_deap.model.text import number_text
+
+if TYPE_CHECKING:
+    from irpps_deap.model.result import Result
+
+
+def beats(score: float, bound: float) -> bool:
+    """By more than rounding."""
+    return score < bound and not math.isclose(score, bound, rel_tol=1e-9, abs_tol=1e-6)
+
+
+def _meets(score: float, bound: float) -> bool:
+    return score <= bound or math.isclose(score, bound, rel_tol=1e-9)
+
+
+def _gap_text(best: float, bound: float, zero: float) -> str:
+    if _meets(best, bound):
+        return "the best possible"
+    if _meets(bound, zero):  # There is no percentage of nothing.
+        return f"within {number_text(best - bound)} of the best possible"
+    percent = 100 * (best - bound) / (bound - zero)
+    # Rounded up, so that the claim stays true.
+    shown = max(1, math.ceil(10 * percent - 1e-9)) / 10 if percent < 10 else math.ceil(percent - 1e-9)
+    return f"within {shown:,.12g}% of the best possible"
+
+
+def gap_lines(result: "Result") -> list[str]:
+    """A line for each objective that has a bound."""
+    lines = []
+    for name, scores in zip(result.goal.objectives, zip(*result.scores) if result.feasible else ()):
+        best, bound = min(scores), result.bounds.get(name)
+        # A beaten bound is a fault for `verify` to report, and proves nothing.
+        if bound is not None and not beats(best, bound):
+            # The hours that have passed would make any gap look small.
+            zero = result.now if name == "makespan" else 0.0
+            figures = f"score {number_text(best)}, bound {number_text(bound)}"
+            since = ", counted from now" if zero and not (_meets(best, bound) or _meets(bound, zero)) else ""
+            lines.append(f"Best {name.replace('_', ' ')}: {_gap_text(best, bound, zero)}{since} ({figures}).")
+    return lines
