@@ -30,12 +30,8 @@ from irpps_deap.kernels.search.places import has_setups
 from irpps_deap.kernels.search.proposals import Annealing, make_move, try_several
 from irpps_deap.kernels.search.tails import critical_sides, spread_tails
 from irpps_deap.kernels.shop import Shop
+from irpps_deap.kernels.tuning import ANNEAL, WORK
 from irpps_deap.kernels.validity import DORMANT
-
-# The share of reorderings, and with rules of all proposals, that look for an operation next to a wait.
-_FOCUS = 0.6
-# An operation with no slack may gain about this many times its length, and hold up this many parts.
-_HOPE, _LATE_PARTS = 1.0, 3.0
 
 
 @inline
@@ -53,8 +49,8 @@ def _waits(rules: Rules | None, graph: Graph, gene: int) -> bool:
 
 @inline
 def _pick_gene(rules: Rules | None, graph: Graph, reassigns: bool, rng: Rng) -> int:
-    gene, focused = np.int64(0), (rules is not None or not reassigns) and uniform(rng) < _FOCUS
-    for _ in range(12):
+    gene, focused = np.int64(0), (rules is not None or not reassigns) and uniform(rng) < ANNEAL.focus
+    for _ in range(ANNEAL.focus_tries):
         gene = np.int64(graph.order[below(rng, graph.totals[0].count)])
         after, part_after = np.int64(graph.nodes[gene].machine_after), np.int64(graph.nodes[gene].part_after)
         if (
@@ -107,18 +103,19 @@ def _hope(rules: Rules | None, graph: Graph, aim: Aim, node: np.record, rng: Rng
     totals = graph.totals[0]
     if rules is None:
         at_stake = slope(aim, TARDINESS, totals.tardiness) * totals.tardiness
-        return (at_stake + slope(aim, FLOW_TIME, totals.flow_time) * totals.flow_time) * uniform(rng) ** 8
+        at_stake += slope(aim, FLOW_TIME, totals.flow_time) * totals.flow_time
+        return at_stake * uniform(rng) ** ANNEAL.hope_exponent
     low, high = critical_sides(rules, graph.nodes, totals, node)
     if totals.heeds_dues and not (low or high):
         return 0.0
-    return _HOPE * lateness_slope(aim, totals) * node.high * -np.log(1 - uniform(rng))
+    return ANNEAL.hoped_lengths * lateness_slope(aim, totals) * node.high * -np.log(1 - uniform(rng))
 
 
 @inline
 def _choose_tails(rules: Rules | None, totals: np.record, aim: Aim, rng: Rng) -> None:
     """Tails cannot tell a due date from the span, so stages take turns by what each costs."""
     if rules is not None:
-        late = _LATE_PARTS * lateness_slope(aim, totals)
+        late = ANNEAL.late_parts * lateness_slope(aim, totals)
         totals.heeds_dues = uniform(rng) * (late + slope(aim, MAKESPAN, totals.makespan)) < late
         totals.margin = 0.0
 
@@ -140,7 +137,7 @@ def anneal(
     _choose_tails(shop.rules, totals, aim, rng)
     refresh(shop, graph)  # Sums that are kept up step by step drift.
     while totals.work < work:
-        totals.work += 10
+        totals.work += WORK.proposal
         reassigns = uniform(rng) < settings.reassigning
         gene = _pick_gene(shop.rules, graph, reassigns, rng)
         if nodes[gene].is_frozen:

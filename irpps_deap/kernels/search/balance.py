@@ -12,7 +12,6 @@ from irpps_deap.kernels.jit import inline, lean_kernel, routine
 from irpps_deap.kernels.records import record
 from irpps_deap.kernels.search.aim import COST, ENERGY, MAKESPAN, MAX_LOAD, Aim, cost, slope
 from irpps_deap.kernels.search.changes import (
-    LONGEST_CHAIN,
     add_change,
     add_work,
     ejected,
@@ -29,6 +28,7 @@ from irpps_deap.kernels.search.graph import (
     write_choice,
 )
 from irpps_deap.kernels.shop import FEATURE, Shop
+from irpps_deap.kernels.tuning import BALANCE, CHANGE, WORK
 from irpps_deap.kernels.validity import DORMANT
 
 # `softness` is in units of time. `idle` is the energy that sequencing is expected to add.
@@ -38,7 +38,7 @@ SETTINGS_RECORD = record(
     real="temperature softness idle thrift head_start "
     "energy money workload peak_low peak_high machines_low machines_high parts_low parts_high best_cost"
 )
-_LARGEST_EXPONENT = 60.0
+_TINY = 1e-30  # Stands in for a sum of terms that has vanished.
 
 
 @inline
@@ -53,8 +53,8 @@ def _busy(anchor: np.record, head_start: float) -> tuple[float, float]:
 def _weigh(anchor: np.record, is_machine: bool, state: np.record) -> None:
     """Bring an anchor's terms of the soft maximum, kept in its tails, up to date along with their sums."""
     low, high = _busy(anchor, state.head_start if is_machine else 1.0)
-    term_low = np.exp(min((low - state.peak_low) / state.softness, _LARGEST_EXPONENT))
-    term_high = np.exp(min((high - state.peak_high) / state.softness, _LARGEST_EXPONENT))
+    term_low = np.exp(min((low - state.peak_low) / state.softness, BALANCE.largest_exponent))
+    term_high = np.exp(min((high - state.peak_high) / state.softness, BALANCE.largest_exponent))
     if is_machine:
         state.machines_low += term_low - anchor.tail_low
         state.machines_high += term_high - anchor.tail_high
@@ -93,8 +93,8 @@ def _cost(aim: Aim, state: np.record, busiest: float, load: float) -> float:
 def _soft_peak(totals: np.record, state: np.record, low: float, high: float) -> float:
     return scored(
         totals,
-        state.peak_low + state.softness * np.log(max(low, 1e-30)),
-        state.peak_high + state.softness * np.log(max(high, 1e-30)),
+        state.peak_low + state.softness * np.log(max(low, _TINY)),
+        state.peak_high + state.softness * np.log(max(high, _TINY)),
     )
 
 
@@ -124,8 +124,8 @@ def _marginal(
     machine, part = nodes[size + option.machine], nodes[node.part]
     pace = 1 + state.head_start * machine.drag
     terms_low, terms_high = pace * machine.tail_low, pace * machine.tail_high
-    low = load_slope * terms_low / (state.machines_low + 1e-30)
-    high = load_slope * terms_high / (state.machines_high + 1e-30)
+    low = load_slope * terms_low / (state.machines_low + _TINY)
+    high = load_slope * terms_high / (state.machines_high + _TINY)
     terms_low, terms_high = terms_low + part.tail_low, terms_high + part.tail_high
     person = person_of(shop.rules, size, option)
     if person > 0:
@@ -188,7 +188,7 @@ def _draw_chain(
     begun at a link from which it never does.
     """
     nodes, totals, count, least = graph.nodes, graph.totals[0], 0, 0.0
-    for links_left in range(below(rng, LONGEST_CHAIN), -1, -1):
+    for links_left in range(below(rng, CHANGE.longest_chain), -1, -1):
         start, count = count, add_change(shop, nodes, gene, changes, count, rng)
         for change in changes[start:count]:
             node = nodes[change.gene]
@@ -196,12 +196,13 @@ def _draw_chain(
                 least -= _marginal(shop, graph, state, slopes, node, shop.options[node.option])
             if change.option != DORMANT:
                 least += _marginal(shop, graph, state, slopes, node, shop.options[change.option])
-        totals.work += 3 * (count - start)
+        totals.work += WORK.change_guessed * (count - start)
         if least > allowance:
             return 0
         if count == start or links_left == 0:
             break
-        totals.work += 2 + min(len(shop.machines), 40) / 2
+        machines = min(len(shop.machines), WORK.most_ejection_machines)
+        totals.work += WORK.ejection + WORK.ejection_machine * machines
         gene = ejected(shop, nodes, changes[:count], changes[start].option, rng)
         if gene < 0:
             break
@@ -229,7 +230,7 @@ def balance(
     current, makespan_slope, load_slope = _soft_cost(aim, totals, state)
     totals.work = 0.0
     while totals.work < work:
-        totals.work += 4
+        totals.work += WORK.draw
         gene = below(rng, size)
         if nodes[gene].option == DORMANT:
             continue
@@ -244,7 +245,7 @@ def balance(
         if len(chain) == 0:
             continue
         sums = state.machines_low, state.machines_high, state.parts_low, state.parts_high
-        totals.work += 8 + 12 * len(chain)
+        totals.work += WORK.chain + WORK.change_made * len(chain)
         _shift(shop, graph, aim, state, chain, 1.0)
         if _soft_cost(aim, totals, state)[0] > current + allowance:
             _shift(shop, graph, aim, state, chain, -1.0)
@@ -253,10 +254,11 @@ def balance(
         for change in chain:
             assign(shop, nodes[change.gene], np.int64(change.option), np.int64(change.route))
         low, high = state.machines_low + state.parts_low, state.machines_high + state.parts_high
-        totals.work += (len(nodes) - size) / 4
-        hard = _hard_cost(shop, graph, aim, state, min(low, high) < 1e-2 or max(low, high) > 1e4)
+        totals.work += WORK.peak * (len(nodes) - size)
+        has_drifted = min(low, high) < BALANCE.least_sum or max(low, high) > BALANCE.most_sum
+        hard = _hard_cost(shop, graph, aim, state, has_drifted)
         current, makespan_slope, load_slope = _soft_cost(aim, totals, state)
         if hard < state.best_cost:
-            state.best_cost, totals.work = hard, totals.work + size / 3
+            state.best_cost, totals.work = hard, totals.work + size / WORK.stored_per_unit
             for index in range(size):
                 write_choice(shop, nodes[best[FEATURE, index]], np.int64(best[FEATURE, index]), best, index)

@@ -8,14 +8,14 @@ from irpps_deap.kernels.records import record
 from irpps_deap.kernels.rules import Rules
 from irpps_deap.kernels.search.graph import Graph, option_cost, option_energy
 from irpps_deap.kernels.shop import Shop
+from irpps_deap.kernels.tuning import CHANGE
 from irpps_deap.kernels.validity import DORMANT, step_of
 
 CHANGE_RECORD = record("gene option route")
-LONGEST_CHAIN = 3
 
 
 def new_changes(shop: Shop) -> np.ndarray:
-    return np.zeros(LONGEST_CHAIN * int(shop.defects["genes"].max(initial=1)), CHANGE_RECORD)
+    return np.zeros(CHANGE.longest_chain * int(shop.defects["genes"].max(initial=1)), CHANGE_RECORD)
 
 
 @inline
@@ -38,7 +38,7 @@ def add_change(shop: Shop, nodes: np.ndarray, gene: int, changes: np.ndarray, co
     """Add another machine or route for a gene to the first `count` changes. Returns their new number."""
     node, defect = nodes[gene], shop.defects[shop.genes[gene].defect]
     step = shop.steps[step_of(shop, gene, node.route)]
-    if defect.routes > 1 and (step.options == 1 or uniform(rng) < 0.6):
+    if defect.routes > 1 and (step.options == 1 or uniform(rng) < CHANGE.rerouting):
         route = another(rng, defect.routes, node.route)
         for other in range(defect.first_gene, defect.first_gene + defect.genes):
             row, change = step_of(shop, other, route), changes[count]
@@ -58,7 +58,7 @@ def ejected(shop: Shop, nodes: np.ndarray, chain: np.ndarray, option: int, rng: 
     """A random gene on the machine of `option` whose defect is not in the chain yet, or -1."""
     size = len(shop.genes)
     anchor = size + shop.options[option].machine
-    for _ in range(min(3 * len(shop.machines), 100)):
+    for _ in range(min(CHANGE.ejection_tries * len(shop.machines), CHANGE.most_ejection_tries)):
         gene = below(rng, size)
         if nodes[gene].machine == anchor and nodes[gene].option != DORMANT:
             for change in chain:

@@ -13,6 +13,7 @@ from irpps_deap.kernels.search.ends import refresh
 from irpps_deap.kernels.search.graph import Graph, assign, option_cost, option_energy, scored
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.timing import Times, occupy, timed
+from irpps_deap.kernels.tuning import DISPATCH, WORK
 from irpps_deap.kernels.validity import DORMANT, last_gene, step_of
 from irpps_deap.kernels.waiting import follower, must_wait
 
@@ -32,9 +33,6 @@ _OUTLOOK_RECORD = record("used_at", "left beyond unit_left due weight")
 _READY_RECORD = record(
     "timed_at waits", "urgency start penalty", index="gene option machine person part unit"
 )
-# Bounds the comparisons on huge plans, by looking at fewer of the ready operations.
-_MOST_COMPARISONS = 10_000_000
-_LEAST_WEIGHT = 0.02
 
 
 class Dispatcher(NamedTuple):
@@ -104,7 +102,7 @@ def _note_due_dates(shop: Shop, horizon: float, outlooks: np.ndarray) -> None:
         counts = part.due < np.inf and part.priority > 0
         own.due, own.weight = (
             min(part.due, horizon),
-            max(_LEAST_WEIGHT, part.priority / largest if counts else 0.0),
+            max(DISPATCH.least_weight, part.priority / largest if counts else 0.0),
         )
         for number in range(part.followers):
             later = outlooks[follower(shop.rules, shop, part, number)]
@@ -166,7 +164,8 @@ def _key(rule: np.record, outlooks: np.ndarray, entry: np.record) -> tuple[float
     left = part.left + part.beyond
     key = start + wait - rule.patience * (entry.urgency + (left if start >= rule.turn else -left))
     if rule.by_due_date > 0:
-        key += rule.by_due_date * max(2 * outlooks[entry.unit].unit_left, part.due - start) / part.weight
+        needed = DISPATCH.lead_time * outlooks[entry.unit].unit_left
+        key += rule.by_due_date * max(needed, part.due - start) / part.weight
     return key + entry.penalty, wait
 
 
@@ -186,11 +185,11 @@ def _next_ready(shop: Shop, graph: Graph, state: Dispatcher, count: int, rank: i
         # Starts only get later, so one that is too late already need not be worked out again.
         if is_stale and (entry.timed_at < 0 or rule.batching > 0 or _key(rule, outlooks, entry)[0] < least):
             _look_ahead(shop, graph, state, entry)
-            entry.timed_at, graph.totals[0].work = rank, graph.totals[0].work + 3
+            entry.timed_at, graph.totals[0].work = rank, graph.totals[0].work + WORK.look_ahead
         key, wait = _key(rule, outlooks, entry)
         if key < least:
             best, least, wakes_at = index, key, entry.start + wait if wait > 0 else -1.0
-    graph.totals[0].work += 0.1 * count
+    graph.totals[0].work += WORK.comparison * count
     # Nothing starts later than it can, so a machine waits only by taking its latest arrival first.
     latest = -1.0
     for index in range(count if wakes_at >= 0 else 0):
@@ -257,16 +256,17 @@ def dispatch(shop: Shop, graph: Graph, state: Dispatcher, rng: Rng) -> None:
     _urgencies(shop, graph, state.rule[0], rng, state.urgency)
     for rank in range(totals.count):
         _take_stock(shop, graph, state, np.int64(graph.order[rank]), np.int64(1))
-    _note_due_dates(shop, 2 * totals.makespan, outlooks[len(outlooks) - len(shop.parts) :])
+    _note_due_dates(shop, DISPATCH.latest_due * totals.makespan, outlooks[len(outlooks) - len(shop.parts) :])
     count = np.int64(0)
     for part in shop.parts:
         count = _enlist_part(shop, graph, state, part, count)
 
+    most_ready = max(DISPATCH.fewest_ready, DISPATCH.most_comparisons // max(1, size))
     for rank in range(totals.count):
         if rank < totals.frozen:
             best = _next_frozen(shop, state.ready, rank)
         else:
-            best = _next_ready(shop, graph, state, min(count, max(16, _MOST_COMPARISONS // size)), rank)
+            best = _next_ready(shop, graph, state, min(count, most_ready), rank)
         entry, count = state.ready[best], count - 1
         gene, option, part = np.int64(entry.gene), shop.options[entry.option], np.int64(entry.part)
         _take_stock(shop, graph, state, gene, np.int64(-1))

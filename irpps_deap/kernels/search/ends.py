@@ -18,9 +18,8 @@ from irpps_deap.kernels.search.rings import (
 from irpps_deap.kernels.search.tails import spread_tails
 from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE, Shop
 from irpps_deap.kernels.timing import Pair, energy_before
+from irpps_deap.kernels.tuning import BALANCE, WORK
 from irpps_deap.kernels.validity import DORMANT, step_of
-
-_LEAST_OPEN = 0.05
 
 
 @inline
@@ -106,7 +105,8 @@ def spread_ends(shop: Shop, graph: Graph) -> None:
         if times.end_low != node.end_low or times.end_high != node.end_high:
             node.end_low, node.end_high = times.end_low, times.end_high
             pending += _mark_ends_after(shop.rules, nodes, node)
-    totals.work += 0.8 * visited + 0.2 * (rank - totals.first_stale) + 0.3 * (len(nodes) - size)
+    passed, anchors = rank - totals.first_stale, len(nodes) - size
+    totals.work += WORK.end * visited + WORK.rank * passed + WORK.anchor * anchors
     totals.stale_ends, totals.first_stale, totals.noted = 0, totals.count, visited
     totals.idle_low, totals.idle_high = idle_low, idle_high
     sum_up(shop, graph)
@@ -127,7 +127,7 @@ def restore_ends(shop: Shop, graph: Graph) -> None:
             note.idle_high,
         )
         book_setup(shop.rules, shop, graph, node, note.setup_low, note.setup_high)
-    totals.work += 0.2 * totals.noted + 0.3 * len(shop.clocks)
+    totals.work += WORK.rank * totals.noted + WORK.anchor * len(shop.clocks)
 
 
 @inline
@@ -196,7 +196,8 @@ def refresh(shop: Shop, graph: Graph) -> None:
         book(shop, graph, node, 1.0)
         node.rank, node.stale_end, node.stale_tail, node.idle_low, node.idle_high = rank, 1, 1, 0.0, 0.0
     totals.stale_ends = totals.stale_tails = totals.count
-    totals.first_stale, totals.last_stale, totals.work = 0, totals.count - 1, totals.work + totals.count / 2
+    totals.first_stale, totals.last_stale = 0, totals.count - 1
+    totals.work += WORK.link * totals.count
     spread_ends(shop, graph)
     spread_tails(shop, graph)
 
@@ -213,8 +214,9 @@ def _measure_drags(rules: Rules | None, shop: Shop, graph: Graph) -> None:
             work, gene = work + nodes[gene].high, nodes[gene].machine_after
         pace = anchor.high / work if work > 0 else 1.0
         if anchor.hours != ALWAYS_OPEN and span > 0:
-            pace /= max(_LEAST_OPEN, open_until(rules.stretches, rules.hours[anchor.hours], span) / span)
-        anchor.drag = min(pace, 1 / _LEAST_OPEN) - 1
+            open_share = open_until(rules.stretches, rules.hours[anchor.hours], span) / span
+            pace /= max(BALANCE.least_open, open_share)
+        anchor.drag = min(pace, 1 / BALANCE.least_open) - 1
 
 
 @lean_kernel

@@ -31,9 +31,8 @@ from irpps_deap.kernels.search.rings import (
 )
 from irpps_deap.kernels.search.tails import mark_tail, mark_tails_before, tail_of
 from irpps_deap.kernels.shop import Shop
+from irpps_deap.kernels.tuning import PLACING, WORK
 
-# How many neighbours along each ring get their times corrected when an operation is lifted.
-RIPPLE = 24
 _RINGS = 3
 # A gene, its option and route, and its place. One that undoes another has the set-up that it had.
 MOVE_RECORD = record(
@@ -49,7 +48,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(size: int) -> Scratch:
-    ends, tails = np.zeros((2, _RINGS * RIPPLE), _NOTE_RECORD)
+    ends, tails = np.zeros((2, _RINGS * PLACING.ripple), _NOTE_RECORD)
     return Scratch(ends, tails, np.zeros(size + 1, np.uint32))
 
 
@@ -66,7 +65,7 @@ def target_of(move: np.record) -> Place:
 @inline
 def _pull_ends(rules: Rules | None, graph: Graph, gene: int, ring: int, notes: np.ndarray, count: int) -> int:
     nodes = graph.nodes
-    for _ in range(RIPPLE):
+    for _ in range(PLACING.ripple):
         gene = nth_after(rules, nodes, followers_of(rules, nodes[gene]), ring)
         if gene >= len(graph.order):
             break
@@ -86,7 +85,7 @@ def _pull_tails(
     rules: Rules | None, graph: Graph, gene: int, ring: int, notes: np.ndarray, count: int
 ) -> int:
     nodes = graph.nodes
-    for _ in range(RIPPLE):
+    for _ in range(PLACING.ripple):
         gene = nth_before(rules, nodes, place_of(rules, nodes[gene]), ring)
         if gene >= len(graph.order):
             break
@@ -198,7 +197,8 @@ def _relink(shop: Shop, graph: Graph, move: np.record, deferred: np.ndarray) -> 
     first, last = _reorder(shop.rules, graph, gene, target_of(move), deferred)
     for rank in range(first, last + 1):
         nodes[graph.order[rank]].rank = rank
-    totals.last_stale, totals.work = max(totals.last_stale, last), totals.work + 8 + 0.2 * (last - first)
+    totals.last_stale = max(totals.last_stale, last)
+    totals.work = totals.work + WORK.relink + WORK.rank * (last - first)
     return first
 
 

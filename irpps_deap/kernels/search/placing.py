@@ -22,14 +22,7 @@ from irpps_deap.kernels.search.rings import Place, place_of, timed_at
 from irpps_deap.kernels.search.tails import critical_sides, part_tail
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.timing import Pair, Times, gap_energy, open_time, setup_between, setup_power
-
-# About how many places are tried in the part's order, and on the machine beyond those best for the makespan.
-_PART_PLACES = 4
-_EXTRA_PLACES = 4
-# About how many of an option's people are tried.
-_PEOPLE = 3
-# What a shorter path counts for, beside a longer one: another path is likely to be as long.
-_HOPE = 0.1
+from irpps_deap.kernels.tuning import PLACING, WORK
 
 
 @inline
@@ -79,7 +72,8 @@ def _setup_cost(
     )
     energy -= saved * setup_power(rules, terms, before, after)
     # Time lost on a machine is likely to be missed by some path.
-    of_time = _HOPE * _steepness(aim, totals) + slope(aim, MAX_LOAD, totals.max_load) / len(shop.machines)
+    of_time = PLACING.gain_share * _steepness(aim, totals)
+    of_time += slope(aim, MAX_LOAD, totals.max_load) / len(shop.machines)
     of_time += slope(aim, COST, totals.cost) * terms.rate
     return slope(aim, ENERGY, totals.energy) * energy + of_time * (to + onward - saved)
 
@@ -108,12 +102,12 @@ def _try_places(
     own_tail = part_tail(rules, nodes, option, nodes[part_following])[1]
     fee = slope(aim, COST, totals.cost) * option_cost(totals, option)
     place, extra = step_back(nodes, size, first), 0
-    while extra < _EXTRA_PLACES and not may_lead_to(nodes, size, part_following, place.machine):
-        times, totals.work = timed_at(rules, nodes, option, place), totals.work + 2.5
+    while extra < PLACING.extra_places and not may_lead_to(nodes, size, part_following, place.machine):
+        times, totals.work = timed_at(rules, nodes, option, place), totals.work + WORK.anneal_place
         low, high = path_through(rules, nodes, totals, option, place, times)
         added = steepness * (scored(totals, max(low, floor_low), max(high, floor_high)) - totals.makespan)
         if max(0.0, added) <= allowance and not (number == node.option and place == place_of(rules, node)):
-            value = max(added, _HOPE * added) + noise * uniform(rng) + fee
+            value = max(added, PLACING.gain_share * added) + noise * uniform(rng) + fee
             value += _setup_cost(rules, shop, graph, aim, option, nodes[place.machine])
             if totals.counts_energy:
                 value += slope(aim, ENERGY, totals.energy) * _idle_energy(shop, graph, option, place, times)
@@ -147,11 +141,11 @@ def find_place(
         places, other = places + 1, nodes[other].part_after
     move.value, drawn = np.inf, move.option
     for number in range(wanted.first_twin, wanted.first_twin + wanted.twins):
-        if wanted.twins > _PEOPLE and number != drawn and below(rng, wanted.twins) >= _PEOPLE:
+        if wanted.twins > PLACING.people and number != drawn and below(rng, wanted.twins) >= PLACING.people:
             continue
         first = ring_starts(shop.rules, size, shop.options[number], np.int64(earliest))
         for _ in range(places):
-            if places <= _PART_PLACES or below(rng, places) < _PART_PLACES:
+            if places <= PLACING.part_places or below(rng, places) < PLACING.part_places:
                 first = first_place(shop.rules, nodes, size, shop.options[number], first)
                 _try_places(
                     shop, graph, aim, move, number, first, (floor_low, floor_high, allowance, noise), rng

@@ -24,6 +24,7 @@ from irpps_deap.kernels.search.insertion import (
 from irpps_deap.kernels.search.placing import find_place
 from irpps_deap.kernels.search.tails import spread_tails
 from irpps_deap.kernels.shop import Shop
+from irpps_deap.kernels.tuning import ANNEAL, WORK
 from irpps_deap.kernels.validity import DORMANT
 
 # `noise` blurs the choice of place. `reassigning` is the share of proposals that change routes or machines,
@@ -70,7 +71,7 @@ def make_move(
     notes = lift(shop.rules, graph, gene, scratch.ends, scratch.tails)
     found = find_place(shop, graph, aim, move, allowance, memory.settings[0].noise, rng)
     put_back(shop.rules, graph.nodes, gene, scratch, notes)
-    graph.totals[0].work += 20 + notes[0] + notes[1]
+    graph.totals[0].work += WORK.anneal_lift + notes[0] + notes[1]
     if found:
         relocate(shop, graph, move, scratch.deferred)
     return found
@@ -94,7 +95,8 @@ def _reshape(shop: Shop, graph: Graph, change: np.record) -> None:
 @pasted
 def _shift_unit(shop: Shop, graph: Graph, gene: int, rng: Rng) -> None:
     """Take all operations of a gene's unit earlier, or later, by one random share of the order."""
-    unit, share, last = shop.parts[shop.genes[gene].part].unit, uniform(rng) ** 2, graph.totals[0].count - 1
+    unit, last = shop.parts[shop.genes[gene].part].unit, graph.totals[0].count - 1
+    share = uniform(rng) ** ANNEAL.shift_exponent
     earlier, done, first = uniform(rng) < 0.5, 0, graph.totals[0].frozen
     for step in range(last + 1 - first):
         rank, edge = (first + step, first + done) if earlier else (last - step, last - done)

@@ -28,6 +28,7 @@ from irpps_deap.kernels.search.aim import (
 from irpps_deap.kernels.search.changes import person_of
 from irpps_deap.kernels.search.ends import refresh
 from irpps_deap.kernels.search.graph import (
+    TOLERANCE,
     Graph,
     first_part,
     option_cost,
@@ -67,13 +68,8 @@ from irpps_deap.kernels.search.rings import (
 from irpps_deap.kernels.search.tails import critical_sides, part_tail, spread_tails
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.timing import transported
+from irpps_deap.kernels.tuning import TABU, WORK
 
-# A long critical path is sampled, and more thinly on plans of over a thousand genes, so that the time for a
-# move grows no faster than the plan.
-_MOST_CANDIDATES, _FEWEST_CANDIDATES, _CANDIDATE_GENES = 40, 8, 40_000
-_TABLE_SIZE = 1 << 14
-# With set-ups, a place that is no better for the path may still save one.
-_PLACES_FOR_SETUPS = 2
 # Tails count back from just under the span. What must get earlier to shorten it then has no slack, even if it
 # is followed by a wait for the shop to open.
 _MARGIN = 1e-6
@@ -95,12 +91,12 @@ class Tabu(NamedTuple):
 
 def new_tabu(size: int) -> Tabu:
     state, move, trial = (np.zeros(1, kind) for kind in (STATE_RECORD, MOVE_RECORD, TRIAL_RECORD))
-    return Tabu(np.zeros(_TABLE_SIZE, np.int32), state, move, trial, np.zeros(size, np.int64))
+    return Tabu(np.zeros(TABU.table_size, np.int32), state, move, trial, np.zeros(size, np.int64))
 
 
 @inline
 def _slot(one: int, other: int) -> int:
-    return ((np.int64(one) * 40503 + np.int64(other)) * 2654435761 >> 11) & (_TABLE_SIZE - 1)
+    return ((np.int64(one) * 40503 + np.int64(other)) * 2654435761 >> 11) & (TABU.table_size - 1)
 
 
 @inline
@@ -171,7 +167,7 @@ def _judge_places(shop: Shop, graph: Graph, tabu: Tabu, rng: Rng) -> int:
         part_following = np.int64(nodes[first.part].part_after)
         place = first = first_place(rules, nodes, size, option, first)
         own_low, own_high = part_tail(rules, nodes, option, nodes[part_following])
-        spare = _PLACES_FOR_SETUPS if has_setups(rules) else 0
+        spare = TABU.places_for_setups if has_setups(rules) else 0
         if spare:
             place = step_back(nodes, size, place)
         while not may_lead_to(nodes, size, part_following, place.machine):
@@ -240,7 +236,7 @@ def _judge_gene(shop: Shop, graph: Graph, aim: Aim, tabu: Tabu, scratch: Scratch
     trial.floor_high = 0.0 if critical_high else totals.span_high
     trial.earliest, trial.latest = window(shop, graph, gene)
     notes = lift(shop.rules, graph, gene, scratch.ends, scratch.tails)
-    work = 12 + notes[0] + notes[1]
+    work = WORK.tabu_lift + notes[0] + notes[1]
     interchangeable = shop.routes[defect.first_route + node.route].steps == 1
     for route in range(
         0 if interchangeable else node.route, defect.routes if interchangeable else node.route + 1
@@ -262,7 +258,8 @@ def _judge_gene(shop: Shop, graph: Graph, aim: Aim, tabu: Tabu, scratch: Scratch
             elif route != node.route:
                 continue
             trial.option, trial.route = number, route
-            work += 3 + size // (4 * len(shop.machines)) + 2 * _judge_places(shop, graph, tabu, rng)
+            work += WORK.tabu_option + size // (WORK.queued_per_unit * len(shop.machines))
+            work += WORK.tabu_place * _judge_places(shop, graph, tabu, rng)
     put_back(shop.rules, nodes, gene, scratch, notes)
     return work
 
@@ -296,20 +293,20 @@ def tabu_search(
     if state.iteration == 0:
         totals.heeds_dues, totals.margin = 0, _MARGIN
         refresh(shop, graph)
-    most = max(_FEWEST_CANDIDATES, min(_MOST_CANDIDATES, _CANDIDATE_GENES // len(shop.genes)))
+    most = max(TABU.fewest_candidates, min(TABU.most_candidates, TABU.candidate_genes // len(shop.genes)))
     while totals.work < work:
         count = _critical_path(shop, graph, tabu.path, rng)
         if count > most:
             shuffle(rng, tabu.path[:count])
         trial.slope, move.value, move.ties = slope(aim, MAKESPAN, totals.makespan), np.inf, 0
         state.record_value = (
-            finds.tally[0].best_cost - total_cost(aim, totals) + trial.slope * totals.makespan - 1e-9
+            finds.tally[0].best_cost - total_cost(aim, totals) + trial.slope * totals.makespan - TOLERANCE
         )
         for index in range(min(count, most)):
             trial.gene = tabu.path[index]
             totals.work += _judge_gene(shop, graph, aim, tabu, scratch, rng)
         state.iteration += 1
-        totals.work += 20 + count
+        totals.work += WORK.iteration + count
         if move.ties:
             _make_move(shop, graph, tabu, scratch, rng)
             finds.tally[0].moves += 1

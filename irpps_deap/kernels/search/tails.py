@@ -13,6 +13,7 @@ from irpps_deap.kernels.search.graph import TOLERANCE, Graph, first_part
 from irpps_deap.kernels.search.rings import Place, count_before, followers_of, nth_before, place_of
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.timing import Pair, setup_between
+from irpps_deap.kernels.tuning import WORK
 from irpps_deap.kernels.validity import DORMANT
 
 
@@ -135,7 +136,7 @@ def spread_tails(shop: Shop, graph: Graph) -> None:
         if low != node.tail_low or high != node.tail_high:
             node.tail_low, node.tail_high = low, high
             pending += mark_tails_before(shop.rules, nodes, node)
-    totals.work += 0.6 * visited + 0.2 * (totals.last_stale - rank)
+    totals.work += WORK.tail * visited + WORK.rank * (totals.last_stale - rank)
     totals.stale_tails, totals.last_stale = 0, -1
 
 

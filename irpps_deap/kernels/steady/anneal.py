@@ -11,6 +11,7 @@ from irpps_deap.kernels.records import record
 from irpps_deap.kernels.shop import FEATURE, Shop
 from irpps_deap.kernels.steady.changes import weigh_changes
 from irpps_deap.kernels.steady.moves import carry, nearby, reassign, restore, shift_unit, slide_gene
+from irpps_deap.kernels.tuning import STEADY
 from irpps_deap.kernels.validity import copy_gene, is_valid
 
 # A change costs `price` times its weight, and `surcharge` more for each beyond `most_changes`.
@@ -18,10 +19,6 @@ TERMS_RECORD = record("frozen most_changes", "price surcharge temperature low_sh
 # For each objective: what a unit of its score above `floor` costs, and each unit by which the worst case is
 # over `limit`.
 PRICE_RECORD = record(real="weight floor limit penalty")
-# The shares of proposals that begin at new or changed work, and of those that undo the change.
-_FOCUS, _RESTORING = 0.4, 0.4
-# The shares of the other proposals that shift a unit, that reassign, and that change a part's own order.
-_SHIFTING, _REASSIGNING, _REORDERING = 0.1, 0.5, 0.1
 
 
 class Steadying(NamedTuple):
@@ -80,20 +77,20 @@ def _propose(shop: Shop, state: Steadying, trial: np.ndarray, loose: np.ndarray,
     """Change the trial. Returns whether it is surely still valid."""
     frozen, count = np.int64(state.terms[0].frozen), trial.shape[1]
     index, kind = frozen + below(rng, count - frozen), uniform(rng)
-    if len(loose) and uniform(rng) < _FOCUS:
+    if len(loose) and uniform(rng) < STEADY.focus:
         index = loose[below(rng, len(loose))]
-        if state.old[trial[FEATURE, index]].weight > 0 and uniform(rng) < _RESTORING:
+        if state.old[trial[FEATURE, index]].weight > 0 and uniform(rng) < STEADY.restoring:
             restore(shop, trial, state.old, index, frozen)
             return True
-    if kind < _SHIFTING:
+    if kind < STEADY.shifting:
         shift_unit(shop, trial, index, frozen, rng)
         return True
-    if kind > 1 - _REORDERING:
+    if kind > 1 - STEADY.reordering:
         slide_gene(trial, index, nearby(index, frozen, count, rng))
         return False
-    if kind < _SHIFTING + _REASSIGNING:
+    if kind < STEADY.shifting + STEADY.reassigning:
         reassign(shop, trial, index, rng)
-    if kind > _SHIFTING + _REASSIGNING / 2:
+    if kind > STEADY.shifting + STEADY.reassigning * STEADY.in_place:
         carry(shop, trial, index, nearby(index, frozen, count, rng), 1.0)
     return True
 

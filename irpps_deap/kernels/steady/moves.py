@@ -5,6 +5,7 @@ import numpy as np
 from irpps_deap.kernels.chance import Rng, another, below, uniform
 from irpps_deap.kernels.jit import inline, routine
 from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE, Shop
+from irpps_deap.kernels.tuning import STEADY
 from irpps_deap.kernels.validity import machine_count
 
 
@@ -39,12 +40,12 @@ def carry(shop: Shop, genes: np.ndarray, source: int, target: int, share: float)
 @routine
 def shift_unit(shop: Shop, genes: np.ndarray, index: int, frozen: int, rng: Rng) -> None:
     """Take all of a unit, or what lies on one side of a gene, earlier or later."""
-    unit, target = _unit(shop, genes, index), frozen if uniform(rng) < 0.6 else genes.shape[1] - 1
+    unit, target = _unit(shop, genes, index), frozen if uniform(rng) < STEADY.earlier else genes.shape[1] - 1
     source, step = index, 1 if target == frozen else -1
-    if uniform(rng) < 0.7:
+    if uniform(rng) < STEADY.whole_unit:
         for other in range(index, genes.shape[1] if step > 0 else frozen - 1, step):
             source = other if _unit(shop, genes, other) == unit else source
-    carry(shop, genes, source, target, min(1.0, 1.2 * uniform(rng) ** 2))
+    carry(shop, genes, source, target, min(1.0, STEADY.shift_reach * uniform(rng) ** STEADY.shift_exponent))
 
 
 @inline
@@ -59,7 +60,7 @@ def reassign(shop: Shop, genes: np.ndarray, index: int, rng: Rng) -> None:
     """Another machine or person or, by chance, another route."""
     gene, route = genes[FEATURE, index], genes[ROUTE, index]
     defect, choices = shop.genes[gene].defect, machine_count(shop, gene, route)
-    if shop.defects[defect].routes == 1 or (choices > 1 and uniform(rng) < 0.5):
+    if shop.defects[defect].routes == 1 or (choices > 1 and uniform(rng) < STEADY.same_route):
         genes[MACHINE, index] = another(rng, choices, genes[MACHINE, index])
         return
     route = another(rng, shop.defects[defect].routes, route)
