@@ -6,8 +6,8 @@ from random import Random
 import moocore
 import numpy as np
 
-from irpps_deap.operators.improvement import Task
 from irpps_deap.operators.ranking import Population, score_matrix, violations
+from irpps_deap.operators.tasks import Task
 from irpps_deap.operators.types import RANDOM
 from irpps_deap.runtime.run import Run
 

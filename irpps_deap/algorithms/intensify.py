@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import cycle, islice
 from random import Random
 from typing import Any
 
@@ -10,28 +11,17 @@ from deap.base import Toolbox
 
 from irpps_deap.algorithms.bandit import reward
 from irpps_deap.algorithms.bounds import is_optimal
+from irpps_deap.algorithms.pacing import task_work
 from irpps_deap.operators.aiming import Compass, aim_costs
-from irpps_deap.operators.improvement import GUIDED, Improved, Task
+from irpps_deap.operators.improvement import GUIDED
 from irpps_deap.operators.metering import Meter, metered
+from irpps_deap.operators.strategies import suited_strategies
+from irpps_deap.operators.tasks import Improved, Task
+from irpps_deap.operators.tuning import PACING
 from irpps_deap.operators.types import RANDOM, Chromosome, kernel_seed
 from irpps_deap.runtime.evaluation import has_own_evaluate, judge_of
 from irpps_deap.runtime.process_state import seeded
 from irpps_deap.runtime.run import Run
-
-_WORK_A_GENE, _MOST_WORK = 2500, 3e6
-# A random offspring is mostly far from a given place on a front; the archive's best there is not.
-_FROM_THE_ARCHIVE = 0.9
-# The generations with no gain after which a run on one objective is stuck, and a long pause's share of a
-# plan.
-_STUCK, _LONG_PAUSE = 5, 0.2
-
-
-def _work(run: Run, effort: float) -> float:
-    """Tasks start short, so that a short run has some generations too, and grow with the run and the plan."""
-    work = effort * min(_WORK_A_GENE * run.toolbox.problem.size, _MOST_WORK)
-    # With no front to cover, fewer and deeper searches do better.
-    depth = 2 if len(run.toolbox.goal.objectives) == 1 else 1
-    return work * depth * min(8, (1 + run.generation) / 4)
 
 
 def _chosen(names: Sequence[str], k: int, run: Run) -> list[str]:
@@ -52,19 +42,25 @@ def _judge(toolbox: Toolbox) -> Any:
 def _is_stuck(run: Run) -> bool:
     name, *others = run.toolbox.goal.objectives
     return (
-        not others and len(run.logbook) > _STUCK and run.logbook[-1][name] == run.logbook[-1 - _STUCK][name]
+        not others
+        and len(run.logbook) > PACING.stuck
+        and run.logbook[-1][name] == run.logbook[-1 - PACING.stuck][name]
     )
 
 
 def _ends_after_a_pause(plan: Chromosome, run: Run) -> bool:
     """Whether only a few operations are left for after a long closed time."""
     ends = np.sort(run.toolbox.problem.rows(plan.genes)[0]["end_high"])
-    return bool(np.diff(ends[int(0.75 * len(ends)) :]).max(initial=0) > _LONG_PAUSE * ends.max(initial=0) > 0)
+    return bool(
+        np.diff(ends[int((1 - PACING.after_the_pause) * len(ends)) :]).max(initial=0)
+        > PACING.long_pause * ends.max(initial=0)
+        > 0
+    )
 
 
 def _with_leaps(tasks: list[Task], compass: Compass, run: Run, rng: Random) -> list[Task]:
-    """Rules make for long plateaus, on which tasks earn nothing until one gets across. A third try to."""
-    toolbox, names, count = run.toolbox, run.toolbox.goal.objectives, len(tasks) // 3
+    """Rules make for long plateaus, on which tasks earn nothing until one gets across. Some try to."""
+    toolbox, names, count = run.toolbox, run.toolbox.goal.objectives, len(tasks) // PACING.leaping
     if _is_stuck(run):
         return [
             *(task._replace(start=toolbox.repair(toolbox.individual())) for task in tasks[:count]),
@@ -88,19 +84,28 @@ def _with_leaps(tasks: list[Task], compass: Compass, run: Run, rng: Random) -> l
 
 
 def plan_tasks(
-    offspring: Sequence[Chromosome], run: Run, strategies: Sequence[str], effort: float, rng: Random = RANDOM
+    offspring: Sequence[Chromosome],
+    run: Run,
+    strategies: Sequence[str] | None,
+    effort: float,
+    rng: Random = RANDOM,
 ) -> list[Task]:
     """A task for each offspring, with its own aim, strategy and seed."""
     toolbox, archive, tasks = run.toolbox, run.archive, []
-    compass, work = Compass(toolbox.goal, archive.scores, rng), _work(run, effort)
-    judge = _judge(toolbox)
+    compass, judge = Compass(toolbox.goal, archive.scores, rng), _judge(toolbox)
+    strategies, (work, settles) = (
+        strategies or suited_strategies(toolbox.problem, toolbox.goal),
+        task_work(run, effort),
+    )
+    if not settles and run.budget.generations is None:
+        offspring = list(islice(cycle(run.population), len(offspring)))
     # Named as often as all others together, it starts with half of the tasks.
     strategies = (*strategies, *[GUIDED] * len(strategies)) if judge else strategies
     known = archive.scores[: 0 if archive.violation else None]
     choices = [_chosen(names, len(offspring), run) for names in (strategies, compass.headings)]
     for start, strategy, heading in zip(offspring, *choices):
         aim = compass.draw(heading)
-        if len(toolbox.goal.objectives) > 1 and rng.random() < _FROM_THE_ARCHIVE:
+        if len(toolbox.goal.objectives) > 1 and rng.random() < PACING.from_the_archive:
             start = archive.known[aim_costs(aim, toolbox.goal, archive.scores).argmin()]
         if judge and heading in toolbox.goal.own and heading not in toolbox.goal.sums:
             strategy = GUIDED

@@ -10,26 +10,28 @@ from irpps_deap.errors import InputError, at, unknown
 from irpps_deap.model.entities import amount
 from irpps_deap.model.instance import Instance
 from irpps_deap.operators import crossover, improvement, rates, seeding
-from irpps_deap.operators.improvement import STRATEGIES
+from irpps_deap.operators.strategies import STRATEGIES
+from irpps_deap.operators.tuning import PACING
 from irpps_deap.runtime.budget import Budget
 
 
-def memetic(
-    instance: Instance, *, effort: float = 1.0, strategies: Sequence[str] = tuple(STRATEGIES)
-) -> Toolbox:
-    """`effort` scales the length of an improvement task, and `strategies` are those that a task may use."""
+def memetic(instance: Instance, *, effort: float = 1.0, strategies: Sequence[str] | None = None) -> Toolbox:
+    """`effort` scales the length of an improvement task, and `strategies` are those that a task may use.
+
+    By default they are those that suit the shop and the goal.
+    """
     with at("effort"):
         if not 0 < amount(effort) <= 1000:
             raise InputError(f"must be above 0 and at most 1,000, not {effort}")
     with at("strategies"):
-        if not isinstance(strategies, list | tuple) or not strategies:
+        if strategies is not None and (not isinstance(strategies, list | tuple) or not strategies):
             raise InputError(f"expected a list with some of {', '.join(STRATEGIES)}")
-        for name in strategies:
+        for name in strategies or ():
             if not isinstance(name, str) or name not in STRATEGIES:
                 raise InputError(unknown("strategy", name, STRATEGIES))
 
     toolbox = ensga2(instance, ls_count=0)
-    toolbox.budget, toolbox.population_size = Budget(time_limit=10), 12
+    toolbox.budget, toolbox.population_size = Budget(time_limit=10), PACING.population
     toolbox.register("individual", seeding.good_individual, toolbox=toolbox)
     toolbox.register("population", seeding.bounded_population, toolbox=toolbox)
     toolbox.register("relink", seeding.relink, problem=toolbox.problem)
@@ -38,7 +40,7 @@ def memetic(
     toolbox.register("distinct", seeding.unlike, problem=toolbox.problem)
 
     toolbox.register("intensify", intensify.intensify, toolbox=toolbox)
-    toolbox.register("tasks", intensify.plan_tasks, strategies=tuple(strategies), effort=effort)
+    toolbox.register("tasks", intensify.plan_tasks, strategies=tuple(strategies or ()), effort=effort)
     toolbox.register("choose", bandit.choose)
     toolbox.register("improve", improvement.improve, problem=toolbox.problem)
     return toolbox

@@ -14,6 +14,7 @@ from deap.base import Toolbox
 from irpps_deap import __version__
 from irpps_deap.algorithms.bounds import bounds_for, warm_up_bounds
 from irpps_deap.algorithms.outcome import outcome_of
+from irpps_deap.algorithms.pacing import population_for
 from irpps_deap.algorithms.recipe import DEFAULT_ALGORITHM, Builder, Recipe
 from irpps_deap.algorithms.warm_up import warm_up
 from irpps_deap.errors import InputError, InvalidPlan, WorkerLost, at, require_whole, shown
@@ -41,6 +42,7 @@ from irpps_deap.runtime.pool_map import PoolMap
 from irpps_deap.runtime.process_state import plain_interrupts, seeded
 from irpps_deap.runtime.run import Callback, Run
 from irpps_deap.runtime.script import Script
+from irpps_deap.runtime.workers import may_start_workers
 
 # A front of very long plans is thinned further by default, so that saving it stays quick.
 _ROWS_IN_A_RESULT = 100_000
@@ -119,15 +121,19 @@ def solve(
             constraints_of(toolbox, constraints),
             own_rule(toolbox),
         )
-        population_size = toolbox.population_size if population_size is None else population_size
-        require_whole("population_size", population_size, 1, 100_000)
+        stated_size = toolbox.population_size if population_size is None else population_size
+        require_whole("population_size", stated_size, 1, 100_000)
         archive = Archive(_default_archive_size(toolbox) if archive_size is None else archive_size)
         # Beside improvement tasks, a round trip for every few decodes would only keep the workers waiting.
         improves = hasattr(toolbox, "improve")
-        pool = PoolMap(core_count() if workers is None else workers, workers is not None and not improves)
+        worker_count = core_count() if workers is None else workers
+        pool = PoolMap(worker_count, workers is not None and not improves)
         starting = starting_plans(start, toolbox, goal)
         budget = budget or toolbox.budget
-        settings = _settings(recipe, goal, budget, population_size, archive.size, parameters)
+        settings = _settings(recipe, goal, budget, stated_size, archive.size, parameters)
+        # In a worker, the pool is a plain map.
+        worker_count = worker_count if may_start_workers() else 1
+        population_size = population_size or population_for(toolbox, goal, budget, worker_count)
         saver = None
         if checkpoint is not None:
             saver = Checkpoint(checkpoint, toolbox, goal, _identity(settings, goal, int(seed), starting))
@@ -135,7 +141,9 @@ def solve(
             warm_up(improves, has_rules(instance))
             warm_up_bounds(instance, budget.time_limit)
         with pool, _lent(toolbox, goal, pool), recipe.blamed() if recipe else nullcontext():
-            run = Run(toolbox, budget, population_size, archive, starting, callback, int(seed), saver)
+            run = Run(
+                toolbox, budget, population_size, archive, starting, callback, int(seed), saver, worker_count
+            )
             run.bounds = bounds_for(instance, goal, budget.time_limit)
             if saver:
                 saver.resume(run)
@@ -147,6 +155,7 @@ def solve(
     settings = {
         **settings,
         **outcome.settings,
+        "population_size": int(population_size),
         "seed": int(seed),
         "starting_plans": len(starting),
         **({"start": os.fspath(start)} if isinstance(start, str | os.PathLike) else {}),

@@ -20,6 +20,8 @@ from irpps_deap.model.instance import Instance
 from irpps_deap.model.rules import Person
 from irpps_deap.operators.aiming import make_aim
 from irpps_deap.operators.climber import Climber, DispatchRule
+from irpps_deap.operators.lean_plan import LeanPlan
+from irpps_deap.operators.sequencer import Sequencer
 from irpps_deap.runtime.archive import thin
 from irpps_deap.runtime.cores import core_count
 
@@ -55,6 +57,12 @@ def run_first_half(with_rules: bool) -> None:
     climber = _climber(with_rules)
     climber.dispatch(DispatchRule(0))
     climber.balance(1, heat=1, thrift=0, blur=1)
+    if not with_rules:
+        sequencer = Sequencer(LeanPlan(climber.problem, climber.genes(), 0, keeps_choices=True), Random(0))
+        sequencer.shorten(1)
+        costs = sequencer.weigh(climber.problem.shop.parts, 1, 1, 1)
+        sequencer.reorder_parts(costs, 1, heat=1)
+        sequencer.hasten_parts(costs, 1, heat=1)
 
 
 def _run_second_half(with_rules: bool) -> None:

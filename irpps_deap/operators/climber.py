@@ -1,10 +1,8 @@
-"""One plan under compiled local search. It works in short slices, so deadlines and Ctrl-C are heeded."""
+"""One plan under compiled local search."""
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,14 +29,12 @@ from irpps_deap.kernels.search.proposals import new_annealing
 from irpps_deap.kernels.search.tabu import new_tabu, tabu_search
 from irpps_deap.model.goal import OBJECTIVES, Goal
 from irpps_deap.operators.folding import folded
+from irpps_deap.operators.slices import slices
+from irpps_deap.operators.tuning import ANNEALING, BALANCING, GUIDING
 
 MOST_FINDS = 24
-# Work is counted, not timed, so that runs repeat. A unit is about the replay of one operation, some 10 ns.
-_SLICE = 400_000
 _TIMES = [MAKESPAN, MAX_LOAD, TARDINESS, FLOW_TIME]
 _WORST = ("worst_energy", "span_high", "worst_load", "worst_tardiness", "worst_flow_time", "worst_cost")
-# The work after which a proposal is given up.
-_PATIENCE = 3000
 
 
 class DispatchRule(NamedTuple):
@@ -54,13 +50,6 @@ class DispatchRule(NamedTuple):
     saving: float = 1  # Scales the weights of energy and cost.
     loyalty: float = 1  # In mean operation times.
     high_share: float | None = None  # By default, as in a score.
-
-
-@lru_cache(maxsize=1)
-def _flexibility(problem: Problem) -> float:
-    """How many machines can do an operation, on average."""
-    counts = [len({option.machine for option in one.options}) for one in problem.instance.operations]
-    return sum(counts) / max(1, len(counts))
 
 
 class Climber:
@@ -83,7 +72,7 @@ class Climber:
         self._deadline, self._strictness = deadline, strictness
         self.has_rules = problem.shop.rules is not None
         self.has_calendars = bool(problem.instance.calendars)
-        self.flexibility = _flexibility(problem)
+        self.problem = problem
         self._graph = empty_graph(problem.shop, goal)
         self._scratch, self._changes = new_scratch(problem.size), new_changes(problem.shop)
         self._annealing = new_annealing(self._shop)
@@ -126,7 +115,7 @@ class Climber:
         if not aim["penalty"].any():
             aim["penalty"][limited] = self._strictness * unit / units[limited]
             # The searches look only at what has a weight.
-            aim["weight"][limited] = np.maximum(aim["weight"], 0.01 * unit / units)[limited]
+            aim["weight"][limited] = np.maximum(aim["weight"], ANNEALING.limit_weight * unit / units)[limited]
         aim["ceiling"][limited] = (self._figures(OBJECTIVES) + aim["limit"] - self._figures(_WORST))[limited]
 
     def _figures(self, names: tuple[str, ...]) -> np.ndarray:
@@ -139,6 +128,17 @@ class Climber:
         """With the penalty of each limit that the plan breaks, or nearly does."""
         is_tight = self._figures(_WORST) + self._units > self._aim["limit"]
         return self._aim["weight"] + excess_share * self._aim["excess"] + is_tight * self._aim["penalty"]
+
+    def slopes(self) -> np.ndarray:
+        """About what one more unit of each objective costs."""
+        return self._weights(0.5)
+
+    def adopt(self, genes: np.ndarray, moves: int) -> None:
+        """Go on from the plan that another search found in this many moves."""
+        self.load(genes)
+        self.tally["moves"] += moves
+        if self.cost() <= self.tally["best_cost"]:
+            self.tally["best_cost"], self._finds.best[:] = self.cost(), genes
 
     def go_back(self, genes: np.ndarray) -> None:
         """A quick `load`, of a plan that is much like the last."""
@@ -187,14 +187,6 @@ class Climber:
         """What the makespan costs beyond the largest load."""
         return self._weights()[MAKESPAN] * (self.totals["makespan"] - self.totals["max_load"])
 
-    def _slices(self, work: float, fewest: int = 1) -> Iterator[tuple[float, float]]:
-        """Each slice's progress, from 0 to 1, and its work."""
-        count = max(fewest, math.ceil(work / _SLICE))
-        for index in range(count):
-            if time.monotonic() >= self._deadline:
-                return
-            yield index / max(1, count - 1), work / count
-
     def dispatch(self, rule: DispatchRule) -> float:
         """Make a new order. Returns the work that this took."""
         # Energy and cost are turned into time, at what one operation's later end is likely to cost.
@@ -213,7 +205,7 @@ class Climber:
         memory = new_tabu(len(self._graph.order))
         state = memory.state[0]
         state["tenure"], state["thrift"], state["keeps_choices"] = tenure, thrift, keeps_choices
-        for _, share in self._slices(work):
+        for _, share in slices(work, self._deadline):
             tabu_search(
                 self._shop, self._graph, self._aim, self._finds, memory, self._scratch, self._rng, share
             )
@@ -221,8 +213,7 @@ class Climber:
     def _anneal(
         self, work: float, temperature: float, noise: float, reassigning: float, takes_one: bool
     ) -> bool:
-        # With rules, proposals of several moves take long and seldom pay.
-        several = (0.05, 0.005) if self.has_rules else (0.5, 0.05)
+        several = ANNEALING.ejecting[self.has_rules], ANNEALING.shifting[self.has_rules]
         self._annealing.settings[0] = takes_one, temperature, noise, reassigning, *several
         return anneal.anneal(
             self._shop, self._graph, self._aim, self._finds, self._annealing, self._scratch, self._rng, work
@@ -230,15 +221,16 @@ class Climber:
 
     def anneal(self, work: float, heat: float, reassigning: float) -> None:
         unit = self.cost_unit()
-        for progress, share in self._slices(work, fewest=6):
-            self._anneal(share, heat * unit * 0.07**progress, 0.1 * unit, reassigning, takes_one=False)
+        for progress, share in slices(work, self._deadline, ANNEALING.stages):
+            temperature = heat * unit * ANNEALING.cooling**progress
+            self._anneal(share, temperature, ANNEALING.noise * unit, reassigning, takes_one=False)
 
     def propose(self, temperature: float, reassigning: float) -> np.ndarray | None:
         """Make the first move that the annealing accepts, and return the genes; None if it finds none."""
         noise = temperature or 1.0  # With no weight on anything that it sees, any place will do.
         return (
             self.genes()
-            if self._anneal(float(_PATIENCE), temperature, noise, reassigning, takes_one=True)
+            if self._anneal(float(GUIDING.patience), temperature, noise, reassigning, takes_one=True)
             else None
         )
 
@@ -262,8 +254,8 @@ class Climber:
         settings["thrift"], settings["best_cost"] = thrift / len(self._shop.machines), math.inf
         settings["idle"] = self.totals["idle"]
         softness = blur * math.sqrt(self.time_unit * max(self.time_unit, self.totals["max_load"]))
-        for progress, share in self._slices(work, fewest=8):
-            settings["temperature"] = heat * unit * 0.1**progress
-            settings["softness"] = softness * 0.2**progress
+        for progress, share in slices(work, self._deadline, BALANCING.stages):
+            settings["temperature"] = heat * unit * BALANCING.cooling**progress
+            settings["softness"] = softness * BALANCING.sharpening**progress
             balance.balance(self._shop, self._graph, aim, settings, self._changes, genes, self._rng, share)
         self.load(genes)

@@ -14,14 +14,9 @@ import numpy as np
 
 from irpps_deap.kernels.fronts import admit
 from irpps_deap.operators.climber import MOST_FINDS, Climber
-from irpps_deap.operators.dispatching import between
 from irpps_deap.operators.ranking import score_matrix
+from irpps_deap.operators.tuning import GUIDING
 from irpps_deap.operators.types import Chromosome
-
-# Judging a plan takes about this much work a gene. A task needs some hundred steps to get anywhere, and so
-# runs this many times as long as another.
-_WORK_A_GENE, _LENGTH = 80, 4
-_ROUNDS = 3
 
 
 class Guide:
@@ -64,24 +59,29 @@ def _resequence(climber: Climber, guide: Guide, work: float, rng: Random) -> Non
     climber.restart(guide.current.genes)
     with climber.keeping_ways():
         if climber.waiting_cost() > climber.idle_cost():
-            climber.tabu(work, int(between(rng, 5, 20)), 0, keeps_choices=True)
+            climber.tabu(work, int(GUIDING.tenure.draw(rng)), 0, keeps_choices=True)
         else:
-            climber.anneal(work, between(rng, 0.02, 0.2), reassigning=0)
+            climber.anneal(work, GUIDING.queue_heat.draw(rng), reassigning=0)
     guide.offer(climber.best)
 
 
 def guided_search(climber: Climber, guide: Guide, work: float, deadline: float, rng: Random) -> None:
-    steps = math.ceil(_LENGTH * work / (_WORK_A_GENE * (len(guide.best) + 50)) / _ROUNDS)
-    heat, reassigning, hope = between(rng, 0.05, 0.4), rng.uniform(0.4, 0.9), between(rng, 0.3, 3)
+    rounds, judging = GUIDING.rounds, GUIDING.work_a_gene * (len(guide.best) + GUIDING.overhead_genes)
+    steps = math.ceil(GUIDING.length * work / judging / rounds)
+    heat, reassigning, hope = (
+        GUIDING.heat.draw(rng),
+        rng.uniform(*GUIDING.reassigning),
+        GUIDING.hope.draw(rng),
+    )
     # How much a move changes the cost in ways that the compiled search does not see, where it does at all.
     unseen = 0.0
-    for turn in range(_ROUNDS):
+    for turn in range(rounds):
         climber.load(guide.current.genes)
         seen, unit = climber.cost(), climber.cost_unit()
         for step in range(steps):
             if time.monotonic() >= deadline:
                 return
-            cooling = 0.2 ** ((turn * steps + step) / (_ROUNDS * steps))
+            cooling = GUIDING.cooling ** ((turn * steps + step) / (rounds * steps))
             temperature = heat * cooling * (unit + unseen)
             # With a rule broken, or nothing learnt yet, any move may be the one.
             blind = guide.current.fitness.violation or not unseen
@@ -91,10 +91,10 @@ def guided_search(climber: Climber, guide: Guide, work: float, deadline: float, 
             before, now_seen = guide.current, climber.cost()
             surprise = abs(guide.offer(genes, -temperature * math.log(1 - rng.random())) - (now_seen - seen))
             if surprise > 1e-6 * (unit + unseen):
-                unseen = 0.9 * unseen + 0.1 * surprise if unseen else surprise
+                unseen = unseen + GUIDING.learning * (surprise - unseen) if unseen else surprise
             if guide.current is before:
                 climber.go_back(before.genes)
             else:
                 seen = now_seen
         if unit:
-            _resequence(climber, guide, work / _ROUNDS, rng)
+            _resequence(climber, guide, work / rounds, rng)

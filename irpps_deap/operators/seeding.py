@@ -10,37 +10,45 @@ from irpps_deap.operators.aiming import make_aim
 from irpps_deap.operators.basics import random_individual
 from irpps_deap.operators.climber import Climber, DispatchRule
 from irpps_deap.operators.dispatching import random_rule
+from irpps_deap.operators.flow import order_by_flow
 from irpps_deap.operators.judging import Plan
+from irpps_deap.operators.lean_plan import LeanPlan
 from irpps_deap.operators.selection import Population, without_clones
+from irpps_deap.operators.tuning import SEEDING
 from irpps_deap.operators.types import RANDOM, Chromosome, kernel_seed
-
-_WORK_A_GENE, _MOST_WORK = 200, 200_000
-_SEEDED_GENES = 40_000
-# Plans are alike if they differ in at most this share of their machines and neighbours.
-_ALIKE = 0.1
 
 
 def good_individual(toolbox: Toolbox, rng: Random = RANDOM) -> Chromosome:
-    """A random plan, briefly balanced under random weights and then dispatched."""
+    """A random plan, briefly balanced under random weights and then dispatched, or ordered by its flow."""
     individual, problem, goal = random_individual(toolbox, rng), toolbox.problem, toolbox.goal
     if problem.size == 0:
         return individual
     sizes = goal.scores(Plan(problem, individual.genes, goal).objectives)
-    weights = np.array([rng.lognormvariate(0, 1.5) / (abs(size) or 1) for size in sizes])
+    weights = np.array([rng.lognormvariate(0, SEEDING.weight_spread) / (abs(size) or 1) for size in sizes])
     climber = Climber(problem, goal, make_aim(goal, weights), np.empty((0, len(sizes))), kernel_seed(rng))
     climber.load(individual.genes)
-    climber.balance(min(_MOST_WORK, _WORK_A_GENE * problem.size), heat=0.02, thrift=rng.random(), blur=0.12)
+    climber.balance(
+        min(SEEDING.most_work, SEEDING.work_a_gene * problem.size), SEEDING.heat, rng.random(), SEEDING.blur
+    )
+    if goal.counted == {"makespan"} and not climber.has_rules:
+        plan = LeanPlan(problem, climber.genes(), goal.risk, keeps_choices=True)
+        if order_by_flow(plan, rng):
+            return individual.child(plan.genes())
     has_due_dates = "tardiness" in goal.counted
     if climber.has_rules:
         climber.dispatch(random_rule(climber, has_due_dates, rng))
     else:
-        climber.dispatch(DispatchRule(0.05 * rng.random(), rng.uniform(0, 0.1) * has_due_dates))
+        climber.dispatch(
+            DispatchRule(
+                rng.uniform(0, SEEDING.patience), rng.uniform(0, SEEDING.by_due_date) * has_due_dates
+            )
+        )
     return individual.child(climber.genes())
 
 
 def bounded_population(n: int, toolbox: Toolbox) -> list[Chromosome]:
     """Good plans are slow to make when they are long, so past a number of genes the rest are copies."""
-    count = min(n, max(1, _SEEDED_GENES // max(1, toolbox.problem.size)))
+    count = min(n, max(1, SEEDING.genes // max(1, toolbox.problem.size)))
     made = [toolbox.individual() for _ in range(count)]
     return made + [toolbox.clone(made[index % count]) for index in range(n - count)]
 
@@ -56,7 +64,7 @@ def relink(
     draws = np.random.default_rng(kernel_seed(rng)).random(len(problem.shop.defects))[
         problem.shop.genes["defect"]
     ]
-    share, children = rng.uniform(0.25, 0.5), []
+    share, children = rng.uniform(*SEEDING.relinking), []
     for parent, weight in ((first, share), (second, 1 - share)):
         genes = np.where(draws < weight, second.genes[:, positions[1]], first.genes[:, positions[0]])
         order = np.argsort((1 - weight) * positions[0] + weight * positions[1], kind="stable")
@@ -85,7 +93,7 @@ def unlike(individuals: Population, at_least: int, problem: Problem) -> list[Chr
     kept: list[int] = []
     for index in range(len(ordered)):
         differences = (marks[kept] != marks[index]).sum(axis=1)
-        if len(kept) < at_least and (differences > _ALIKE * marks.shape[1]).all():
+        if len(kept) < at_least and (differences > SEEDING.alike * marks.shape[1]).all():
             kept.append(index)
     kept += [index for index in range(len(ordered)) if index not in kept][: at_least - len(kept)]
     return [ordered[index] for index in kept]

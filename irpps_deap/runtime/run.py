@@ -42,9 +42,11 @@ class Run:
         callback: Callback | None = None,
         seed: int = 0,
         checkpoint: Checkpoint | None = None,
+        workers: int = 1,
     ) -> None:
         self.toolbox, self.budget, self.population_size = toolbox, budget, population_size
         self.archive, self._start, self._callback = archive, list(start), callback
+        self.workers = workers
         self.population: list[Chromosome] = []
         self.generation = self.moves = 0
         self.meter = Meter(budget.evaluations or math.inf)

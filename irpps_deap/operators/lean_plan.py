@@ -1,0 +1,115 @@
+"""Between genes and the lean graph of `kernels/sequencing`."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from irpps_deap.kernels.problem import Problem
+from irpps_deap.kernels.sequencing import network
+from irpps_deap.kernels.shop import FEATURE, MACHINE
+from irpps_deap.model.interval import score
+
+# No end or tail is above this, so the sum of two fits 32 bits. It is also an anchor's rank.
+_MOST_TICKS = 2**30 - 1
+
+
+class Traits(NamedTuple):
+    is_lean: bool  # The shop has no rules, so the lean graph can stand for it.
+    is_exact: (
+        bool  # And the graph leaves nothing out: no intervals, and no choice of route or of a part's order.
+    )
+    flexibility: float  # How many machines can do an operation, on average.
+
+
+@lru_cache(maxsize=1)
+def traits_of(problem: Problem) -> Traits:
+    shop, operations = problem.shop, problem.instance.operations
+    is_certain = (shop.options["low"] == shop.options["high"]).all() and (
+        shop.clocks["end_low"] == shop.clocks["end_high"]
+    ).all()
+    # Defects are numbered in an allowed order, which is the only one if each is the nearest before the next.
+    befores, firsts = shop.defects["befores"], np.diff(shop.defects["part"], prepend=-1) > 0
+    is_chain = ((befores == 1) | firsts).all() and (shop.defects["afters"] <= 1).all()
+    is_exact = is_certain and is_chain and (shop.defects["routes"] == 1).all()
+    counts = [len({option.machine for option in one.options}) for one in operations]
+    return Traits(
+        shop.rules is None, bool(shop.rules is None and is_exact), sum(counts) / max(1, len(counts))
+    )
+
+
+class LeanPlan:
+    """Operations are numbered part by part. `scale` is the graph's ticks in a unit of time."""
+
+    def __init__(self, problem: Problem, genes: np.ndarray, risk: float, keeps_choices: bool) -> None:
+        shop, rows = problem.shop, problem.rows(genes)[0]
+        live = np.flatnonzero(rows["option"] >= 0)
+        parts = shop.genes["part"][genes[FEATURE, live]]
+        by_part = np.argsort(parts, kind="stable")
+        self._genes, self._columns, self._chosen = genes, live[by_part], rows["option"][live[by_part]]
+        self.size, self.machines, self.frozen = (
+            len(live),
+            len(shop.machines),
+            np.count_nonzero(shop.genes["turn"]),
+        )
+        # The shop's numbers of the parts that have work, and each one's first operation.
+        self.parts, firsts, part = np.unique(parts[by_part], return_index=True, return_inverse=True)
+
+        times = score(shop.options["low"], shop.options["high"], risk)
+        readies = score(shop.clocks["end_low"], shop.clocks["end_high"], risk)
+        readies = np.concatenate((readies[: self.machines], readies[self.machines :][self.parts]))
+        horizon = readies.max() + self.size * times.max() or 1.0
+        # A power of two keeps whole times exact.
+        self.scale = 2.0 ** math.floor(math.log2((_MOST_TICKS - self.size) / horizon))
+        options = np.zeros(len(times), network.OPTION_RECORD)
+        options["time"] = np.maximum(1, np.round(times * self.scale))
+        options["machine"] = self.size + shop.options["machine"]
+
+        steps = np.zeros(self.size + len(readies), network.STEP_RECORD)
+        own = steps[: self.size]
+        own["part"], own["option"], own["first_option"], own["options"] = part, self._chosen, self._chosen, 1
+        if not keeps_choices:
+            own["first_option"] = self._chosen - genes[MACHINE, self._columns]
+            counts = np.zeros(len(times), np.uint32)
+            counts[shop.steps["first_option"]] = shop.steps["options"]
+            own["options"] = counts[own["first_option"]]
+        self.net = network.Network(
+            self._nodes(firsts, np.round(readies * self.scale)),
+            steps,
+            options,
+            np.argsort(by_part).astype(np.uint32),
+            np.zeros((self.machines, 2), np.uint32),
+            np.zeros(self.size, np.uint32),
+            np.zeros(1, network.STATE_RECORD),
+        )
+        self.unit = float(options["time"][self._chosen].mean())
+        self.open_all()
+
+    def _nodes(self, firsts: np.ndarray, readies: np.ndarray) -> np.ndarray:
+        nodes = np.zeros(self.size + len(readies), network.NODE_RECORD)
+        nodes["end"][self.size :], nodes["rank"][self.size :] = readies, _MOST_TICKS
+        numbers, lasts = np.arange(self.size), np.append(firsts[1:], self.size) - 1
+        anchors = self.size + self.machines + np.arange(len(firsts))
+        nodes["part_before"][1 : self.size], nodes["part_after"][: self.size] = numbers[:-1], numbers + 1
+        nodes["part_before"][firsts], nodes["part_after"][anchors] = anchors, firsts
+        nodes["part_after"][lasts], nodes["part_before"][anchors] = anchors, lasts
+        return nodes
+
+    def open_all(self) -> None:
+        """Make the window all that is not frozen."""
+        network.open_window(self.net, min(self.frozen, self.size - 1), self.size)
+
+    def sort_by(self, keys: np.ndarray) -> None:
+        """Order the operations that are not frozen by keys that rise along each part."""
+        free = self.net.order[self.frozen :]
+        free[:] = free[np.argsort(keys[free], kind="stable")]
+        self.open_all()
+
+    def genes(self) -> np.ndarray:
+        genes, keys = self._genes.copy(), np.full(self._genes.shape[1], -1)
+        genes[MACHINE, self._columns] += self.net.steps["option"][: self.size].astype(np.int32) - self._chosen
+        keys[genes[FEATURE, self._columns]] = self.net.nodes["rank"][: self.size]
+        # A dormant gene goes right behind the one before it.
+        keys = keys[np.maximum.accumulate(np.where(keys >= 0, np.arange(len(keys)), 0))]
+        return np.ascontiguousarray(genes[:, np.lexsort((genes[FEATURE], keys[genes[FEATURE]]))])
