@@ -97,7 +97,7 @@ def plan_tasks(
         strategies or suited_strategies(toolbox.problem, toolbox.goal),
         task_work(run, effort),
     )
-    if not settles and run.budget.generations is None:
+    if not settles and run.budget.sole_time_limit:
         offspring = list(islice(cycle(run.population), len(offspring)))
     # Named as often as all others together, it starts with half of the tasks.
     strategies = (*strategies, *[GUIDED] * len(strategies)) if judge else strategies

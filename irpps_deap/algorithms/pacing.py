@@ -17,9 +17,7 @@ from irpps_deap.runtime.run import Run
 
 
 def _total_work(budget: Budget, workers: int) -> float | None:
-    if budget.time_limit is None or budget.generations is not None or budget.evaluations is not None:
-        return None
-    return budget.time_limit * workers * PACING.work_a_second
+    return budget.sole_time_limit and budget.sole_time_limit * workers * PACING.work_a_second
 
 
 def _settling_work(problem: Problem, goal: Goal) -> float:
@@ -29,7 +27,7 @@ def _settling_work(problem: Problem, goal: Goal) -> float:
 
 
 def population_for(toolbox: Toolbox, goal: Goal, budget: Budget, workers: int) -> int:
-    """About as many individuals as there is time for generations, at most the usual, and one for each worker."""
+    """About as many individuals as generations, at most the usual number, and one for each worker."""
     size, total = toolbox.population_size, _total_work(budget, workers)
     if size != PACING.population or not hasattr(toolbox, "improve") or total is None:
         return size

@@ -140,7 +140,9 @@ def solve(
         with plain_interrupts():
             warm_up(improves, has_rules(instance))
             warm_up_bounds(instance, budget.time_limit)
-        with pool, _lent(toolbox, goal, pool), recipe.blamed() if recipe else nullcontext():
+            if improves and worker_count > 1:
+                _ = toolbox.problem.pickled  # Like flattening, packing it for the workers is start-up.
+        with pool, _lent(toolbox, goal, budget, pool), recipe.blamed() if recipe else nullcontext():
             run = Run(
                 toolbox, budget, population_size, archive, starting, callback, int(seed), saver, worker_count
             )
@@ -227,10 +229,10 @@ def _genes_of(plan: Any, toolbox: Toolbox) -> np.ndarray:
 
 
 @contextmanager
-def _lent(toolbox: Toolbox, goal: Goal, pool: PoolMap) -> Iterator[None]:
-    """Give the toolbox the run's goal and pool for a while. A `map` of the user's own stays."""
-    before = toolbox.goal, toolbox.map, toolbox.evaluate
-    toolbox.goal = goal
+def _lent(toolbox: Toolbox, goal: Goal, budget: Budget, pool: PoolMap) -> Iterator[None]:
+    """Give the toolbox the run's goal, budget and pool for a while. A `map` of the user's own stays."""
+    before = toolbox.goal, toolbox.budget, toolbox.map, toolbox.evaluate
+    toolbox.goal, toolbox.budget = goal, budget
     if has_own_evaluate(toolbox):
         toolbox.evaluate = Counted(toolbox.evaluate)
     if getattr(toolbox.map, "func", None) is map:
@@ -238,7 +240,7 @@ def _lent(toolbox: Toolbox, goal: Goal, pool: PoolMap) -> Iterator[None]:
     try:
         yield
     finally:
-        toolbox.goal, toolbox.map, toolbox.evaluate = before
+        toolbox.goal, toolbox.budget, toolbox.map, toolbox.evaluate = before
 
 
 def _search(run: Run, saver: Checkpoint | None) -> WorkerLost | None:

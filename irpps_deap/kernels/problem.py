@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from irpps_deap import __version__
 from irpps_deap.errors import InvalidPlan
 from irpps_deap.kernels.decode import NO_ROWS, ROW_RECORD, decode
 from irpps_deap.kernels.shop import flatten, ordered_defects, people
@@ -27,7 +28,16 @@ class Problem:
             raise TypeError(f"expected an Instance, not {type(instance).__name__}; see load_instance")
         self.instance = instance
         self.shop = flatten(instance)
-        self.size, self._people = len(self.shop.genes), people(instance)
+        self.size = len(self.shop.genes)
+
+    @cached_property
+    def instance(self) -> Instance:
+        """In a worker, the compiled search gets by without it."""
+        return pickle.loads(self.pickled[0])
+
+    @cached_property
+    def _people(self) -> list[str | None]:
+        return people(self.instance)
 
     @cached_property
     def _defects(self) -> list[tuple[str, str]]:
@@ -105,12 +115,12 @@ class Problem:
         return np.array(columns, np.int32).reshape(-1, 3).T.copy()
 
     @cached_property
-    def _pickled(self) -> bytes:
-        return pickle.dumps(self.instance)
+    def pickled(self) -> tuple[bytes, bytes]:
+        return pickle.dumps(self.instance), pickle.dumps(self.shop)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Every task that goes to a worker carries its problem; the worker builds the arrays once.
-        return _revive, (self._pickled,)
+        # Every task that goes to a worker carries its problem; the worker unpacks it once.
+        return _revive, (*self.pickled, __version__)
 
 
 def _fixed_choice(fixed: Sequence[FixedStep], steps: tuple[str, ...], step: int, choice: int) -> int:
@@ -120,5 +130,10 @@ def _fixed_choice(fixed: Sequence[FixedStep], steps: tuple[str, ...], step: int,
 
 
 @lru_cache(maxsize=4)
-def _revive(pickled: bytes) -> Problem:
-    return Problem(pickle.loads(pickled))
+def _revive(instance: bytes, shop: bytes = b"", version: str = "") -> Problem:
+    if version != __version__:  # Another release's arrays may have other fields.
+        return Problem(pickle.loads(instance))
+    problem = Problem.__new__(Problem)
+    problem.pickled, problem.shop = (instance, shop), pickle.loads(shop)
+    problem.size = len(problem.shop.genes)
+    return problem

@@ -1,6 +1,13 @@
 """The record types of the flat arrays. `first_x` and `xs` give a run of rows in the array of x."""
 
+from typing import Any
+
 import numpy as np
+
+# Casts in compiled code. Numba makes a float of a mix of the two, and tests a signed index for being
+# negative.
+signed: Any = np.int64
+unsigned: Any = np.uint64
 
 
 def record(whole: str = "", real: str = "", index: str = "") -> np.dtype:

@@ -1,6 +1,7 @@
 """One plan under compiled local search."""
 
 import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -30,7 +31,7 @@ from irpps_deap.kernels.search.tabu import new_tabu, tabu_search
 from irpps_deap.model.goal import OBJECTIVES, Goal
 from irpps_deap.operators.folding import folded
 from irpps_deap.operators.slices import slices
-from irpps_deap.operators.tuning import ANNEALING, BALANCING, GUIDING
+from irpps_deap.operators.tuning import ANNEALING, BALANCING, DISPATCHING, GUIDING
 
 MOST_FINDS = 24
 _TIMES = [MAKESPAN, MAX_LOAD, TARDINESS, FLOW_TIME]
@@ -71,7 +72,7 @@ class Climber:
         self._shop, self._aim, columns, known = folded(problem, goal, aim, known)
         self._deadline, self._strictness = deadline, strictness
         self.has_rules = problem.shop.rules is not None
-        self.has_calendars = bool(problem.instance.calendars)
+        self.has_calendars = problem.shop.rules is not None and len(problem.shop.rules.hours) > 1
         self.problem = problem
         self._graph = empty_graph(problem.shop, goal)
         self._scratch, self._changes = new_scratch(problem.size), new_changes(problem.shop)
@@ -186,6 +187,10 @@ class Climber:
     def waiting_cost(self) -> float:
         """What the makespan costs beyond the largest load."""
         return self._weights()[MAKESPAN] * (self.totals["makespan"] - self.totals["max_load"])
+
+    def has_time_to_dispatch(self) -> bool:
+        """Dispatching cannot be cut short."""
+        return time.monotonic() + DISPATCHING.seconds_a_gene * self.problem.size < self._deadline
 
     def dispatch(self, rule: DispatchRule) -> float:
         """Make a new order. Returns the work that this took."""

@@ -1,7 +1,6 @@
 """Finding a dispatching rule that suits a shop and an aim."""
 
 import math
-import time
 from random import Random
 
 from irpps_deap.operators.climber import Climber, DispatchRule
@@ -35,14 +34,14 @@ def random_rule(climber: Climber, has_due_dates: bool, rng: Random) -> DispatchR
     )
 
 
-def redispatch(climber: Climber, has_due_dates: bool, work: float, deadline: float, rng: Random) -> None:
+def redispatch(climber: Climber, has_due_dates: bool, work: float, rng: Random) -> None:
     """Load the best order that some rules give for the climber's routes.
 
     A shop with rules gains far more from this, so there the best rule is varied for about `work`.
     """
     start = best = climber.genes()
     cheapest, best_rule, trials = math.inf, DispatchRule(0), 0
-    while time.monotonic() < deadline and (
+    while climber.has_time_to_dispatch() and (
         work > 0 if climber.has_rules else trials < DISPATCHING.blind_trials
     ):
         if climber.has_rules:

@@ -25,7 +25,7 @@ class Traits(NamedTuple):
 
 @lru_cache(maxsize=1)
 def traits_of(problem: Problem) -> Traits:
-    shop, operations = problem.shop, problem.instance.operations
+    shop = problem.shop
     is_certain = (shop.options["low"] == shop.options["high"]).all() and (
         shop.clocks["end_low"] == shop.clocks["end_high"]
     ).all()
@@ -33,9 +33,13 @@ def traits_of(problem: Problem) -> Traits:
     befores, firsts = shop.defects["befores"], np.diff(shop.defects["part"], prepend=-1) > 0
     is_chain = ((befores == 1) | firsts).all() and (shop.defects["afters"] <= 1).all()
     is_exact = is_certain and is_chain and (shop.defects["routes"] == 1).all()
-    counts = [len({option.machine for option in one.options}) for one in operations]
+    listed = shop.options["original"] == np.arange(len(shop.options))
+    operation = np.searchsorted(np.unique(shop.steps["first_option"]), np.flatnonzero(listed), "right")
+    pairs = np.unique(operation * len(shop.machines) + shop.options["machine"][listed])
     return Traits(
-        shop.rules is None, bool(shop.rules is None and is_exact), sum(counts) / max(1, len(counts))
+        shop.rules is None,
+        bool(shop.rules is None and is_exact),
+        len(pairs) / max(1, len(np.unique(operation))),
     )
 
 
@@ -51,7 +55,7 @@ class LeanPlan:
         self.size, self.machines, self.frozen = (
             len(live),
             len(shop.machines),
-            np.count_nonzero(shop.genes["turn"]),
+            int(np.count_nonzero(shop.genes["turn"])),
         )
         # The shop's numbers of the parts that have work, and each one's first operation.
         self.parts, firsts, part = np.unique(parts[by_part], return_index=True, return_inverse=True)

@@ -1,5 +1,7 @@
 """Good starting plans, and path relinking between plans."""
 
+import math
+import time
 from random import Random
 
 import numpy as np
@@ -47,10 +49,15 @@ def good_individual(toolbox: Toolbox, rng: Random = RANDOM) -> Chromosome:
 
 
 def bounded_population(n: int, toolbox: Toolbox) -> list[Chromosome]:
-    """Good plans are slow to make when they are long, so past a number of genes the rest are copies."""
+    """Good plans are slow to make when they are long, so past a number of genes or a time the rest are copies."""
     count = min(n, max(1, SEEDING.genes // max(1, toolbox.problem.size)))
-    made = [toolbox.individual() for _ in range(count)]
-    return made + [toolbox.clone(made[index % count]) for index in range(n - count)]
+    deadline, made = (
+        time.monotonic() + SEEDING.time * (toolbox.budget.sole_time_limit or math.inf),
+        list[Chromosome](),
+    )
+    while len(made) < count and (not made or time.monotonic() < deadline):
+        made.append(toolbox.individual())
+    return made + [toolbox.clone(made[index % len(made)]) for index in range(n - len(made))]
 
 
 def relink(

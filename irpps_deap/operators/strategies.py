@@ -161,7 +161,7 @@ def rebuild(climber: Climber, task: Task, rng: Random) -> None:
     share = BALANCING.share_before_dispatching if climber.has_rules else BALANCING.share
     _balance(climber, share * task.work, BALANCING.rebuild_heat.draw(rng), rng)
     has_due_dates = "tardiness" in task.start.fitness.goal.counted
-    redispatch(climber, has_due_dates, BALANCING.share * task.work, task.deadline, rng)
+    redispatch(climber, has_due_dates, BALANCING.share * task.work, rng)
     _settle(climber, task, rng)
 
 

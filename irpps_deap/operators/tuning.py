@@ -92,7 +92,7 @@ class Blocks(NamedTuple):
 
 
 class Parts(NamedTuple):
-    """The two annealings on the lean graph. Here a heat is a share of what a part's delay by one operation costs."""
+    """The two annealings on the lean graph. A heat is a share of what one part's delay by an operation costs."""
 
     share: float = 0.7  # Where the lean graph is not the whole truth. `resequence` gets the rest.
     listing: Range = Range(0.35, 0.85)  # The share of the list of priorities, which goes first.
@@ -142,6 +142,7 @@ class Balancing(NamedTuple):
 class Dispatching(NamedTuple):
     """The terms of a DispatchRule are drawn from these. Pairs are without rules and with."""
 
+    seconds_a_gene: float = 1.5e-5  # With less time left, none is begun.
     blind_trials: int = 4  # After this many rules drawn anew,
     kept: float = 0.7  # each further one keeps about this share of the best one's terms.
     patience: tuple[Range, Range] = (Range(0.001, 0.1), Range(0.0003, 0.05))

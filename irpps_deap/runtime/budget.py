@@ -27,6 +27,11 @@ class Budget:
     def __bool__(self) -> bool:
         return (self.generations, self.evaluations, self.time_limit) != (None, None, None)
 
+    @property
+    def sole_time_limit(self) -> float | None:
+        """Only with no other limit may the clock steer a run, so that the others repeat."""
+        return self.time_limit if self.generations is None and self.evaluations is None else None
+
     def spent(self, generations: int, evaluations: int, seconds: float) -> dict[str, float]:
         """The share used of each limit that is set."""
         shares = {

@@ -10,7 +10,7 @@ import numpy as np
 
 from irpps_deap.kernels.chance import Rng, below, uniform
 from irpps_deap.kernels.jit import inline, lean_kernel, routine
-from irpps_deap.kernels.records import record
+from irpps_deap.kernels.records import record, signed, unsigned
 from irpps_deap.kernels.sequencing.network import Network, Saved, is_inside, move, restore, save, spread
 
 _TABLE_SIZE = 1 << 15
@@ -53,9 +53,9 @@ class Run(NamedTuple):
 def run_of(nodes: np.ndarray, operation: int) -> Run:
     node = nodes[operation]
     time, head, tail = (
-        np.int64(node.time),
-        np.int64(nodes[node.part_before].end),
-        np.int64(nodes[node.part_after].tail),
+        signed(node.time),
+        signed(nodes[node.part_before].end),
+        signed(nodes[node.part_after].tail),
     )
     return Run(time, head + time, time + tail, head + time + tail)
 
@@ -78,9 +78,7 @@ def longest(run: Run, head: int, tail: int) -> int:
 
 @inline
 def _slot(one: int, other: int) -> int:
-    return np.uint64((np.int64(one) * 40503 + np.int64(other)) * 2654435761 >> 11) & np.uint64(
-        _TABLE_SIZE - 1
-    )
+    return unsigned((signed(one) * 40503 + signed(other)) * 2654435761 >> 11) & unsigned(_TABLE_SIZE - 1)
 
 
 @inline
@@ -168,13 +166,13 @@ def _judge_block(net: Network, memory: Blocks, first: int, last: int, count: int
     """Each estimate extends the one before it, so a block takes time in step with its length."""
     nodes, state, path = net.nodes, memory.state[0], memory.path
     opening, closing = nodes[path[first]], nodes[path[last]]
-    head, tail = np.int64(nodes[opening.machine_before].end), np.int64(nodes[closing.machine_after].tail)
+    head, tail = signed(nodes[opening.machine_before].end), signed(nodes[closing.machine_after].tail)
     # Where the path enters the window by this machine, no other operation could begin sooner.
     if first > 0 or head < opening.end - opening.time:
         own = passed = run_of(nodes, path[first])
         between = Run(0, -NEVER, -NEVER, -NEVER)
         for index in range(first + 1, last + 1):
-            other, behind = run_of(nodes, path[index]), np.int64(nodes[nodes[path[index]].machine_after].tail)
+            other, behind = run_of(nodes, path[index]), signed(nodes[nodes[path[index]].machine_after].tail)
             between = joined(between, other)
             value = longest(joined(between, own), head, behind)
             if value <= state.value:
@@ -188,7 +186,7 @@ def _judge_block(net: Network, memory: Blocks, first: int, last: int, count: int
         own = passed = run_of(nodes, path[last])
         between = Run(0, -NEVER, -NEVER, -NEVER)
         for index in range(last - 1, first - 1, -1):
-            other, ahead = run_of(nodes, path[index]), np.int64(nodes[nodes[path[index]].machine_before].end)
+            other, ahead = run_of(nodes, path[index]), signed(nodes[nodes[path[index]].machine_before].end)
             between = joined(other, between)
             value = longest(joined(own, between), ahead, tail)
             if value <= state.value:
@@ -215,7 +213,7 @@ def _judge_machines(net: Network, memory: Blocks, operation: int, rng: Rng) -> N
             after, visited = nodes[nodes[before].machine_after], visited + 1
             goes_on = after.rank < window.last
             if not goes_on or after.end > head:
-                around = np.int64(max(head, nodes[before].end) + max(tail, after.tail))
+                around = signed(max(head, nodes[before].end) + max(tail, after.tail))
                 if around < least:
                     least, place = around, before
                 if not goes_on or after.tail <= tail:
@@ -287,6 +285,6 @@ def search_blocks(net: Network, memory: Blocks, rng: Rng, work: float) -> bool:
             )
         state.iteration += 1
         _forbid_undoing(net, memory, rng)
-        first, last = move(net, np.int64(state.operation), np.int64(state.option), np.int64(state.before))
-        spread(net, first, last, np.int64(below(rng, 1 << 20)))
+        first, last = move(net, signed(state.operation), signed(state.option), signed(state.before))
+        spread(net, first, last, signed(below(rng, 1 << 20)))
         window.work, window.moves = window.work + 20 + 3 * count, window.moves + 1

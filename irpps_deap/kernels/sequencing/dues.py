@@ -10,7 +10,7 @@ import numpy as np
 
 from irpps_deap.kernels.chance import Rng, another, below, uniform
 from irpps_deap.kernels.jit import inline, lean_kernel, routine
-from irpps_deap.kernels.records import record
+from irpps_deap.kernels.records import record, signed, unsigned
 from irpps_deap.kernels.sequencing.network import Network, Saved, is_inside, move, save
 
 # For each part with work: its `last` operation, and what a unit of time costs past its due date and at all.
@@ -107,30 +107,30 @@ def _may_precede(nodes: np.ndarray, operation: int, other: np.record) -> bool:
 def _reordering(net: Network, operation: int, reach: float, rng: Rng) -> tuple[int, int]:
     """The operation goes earlier, or the one ahead of it later. Returns which, and behind what; or -1."""
     nodes, window = net.nodes, net.state[0]
-    passed = np.int64(nodes[operation].machine_before)
+    passed = signed(nodes[operation].machine_before)
     if not is_inside(window, nodes[passed]) or _may_precede(nodes, operation, nodes[passed]):
         return -1, -1
     if uniform(rng) < 0.5:
-        before = np.int64(nodes[passed].machine_before)
+        before = signed(nodes[passed].machine_before)
         while (
             uniform(rng) < reach
             and is_inside(window, nodes[before])
             and not _may_precede(nodes, operation, nodes[before])
         ):
-            before = np.int64(nodes[before].machine_before)
+            before = signed(nodes[before].machine_before)
         return operation, before
     while uniform(rng) < reach:
         after = nodes[nodes[operation].machine_after]
         if not is_inside(window, after) or _may_follow(nodes, passed, after):
             break
-        operation = np.int64(nodes[operation].machine_after)
+        operation = signed(nodes[operation].machine_after)
     return passed, operation
 
 
 @routine
 def _replay(net: Network, first: int, ends: np.ndarray) -> None:
     nodes = net.nodes
-    for rank in range(np.uint64(first), np.uint64(len(net.order))):
+    for rank in range(unsigned(first), unsigned(len(net.order))):
         operation = net.order[rank]
         node = nodes[operation]
         ends[operation], node.end = (
@@ -155,21 +155,21 @@ def anneal_dues(net: Network, memory: Dues, rng: Rng, work: float) -> None:
         window.work += 10 + 2 * count
         if not count:
             continue
-        operation = np.int64(memory.path[below(rng, count)])
+        operation = signed(memory.path[below(rng, count)])
         step = net.steps[operation]
         if step.options > 1 and uniform(rng) < state.reassigning:
             option = step.first_option + another(
-                rng, np.int64(step.options), np.int64(step.option - step.first_option)
+                rng, signed(step.options), signed(step.option - step.first_option)
             )
-            before = np.int64(_place_on(net, operation, option, state.reach, rng))
+            before = signed(_place_on(net, operation, option, state.reach, rng))
         else:
             operation, before = _reordering(net, operation, state.reach, rng)
             if operation < 0:
                 continue
-            option = np.int64(net.steps[operation].option)
+            option = signed(net.steps[operation].option)
         old_option, old_before = (
-            np.int64(net.steps[operation].option),
-            np.int64(nodes[operation].machine_before),
+            signed(net.steps[operation].option),
+            signed(nodes[operation].machine_before),
         )
         first = move(net, operation, option, before)[0]
         _replay(net, first, memory.ends)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irpps_deap.kernels.jit import inline, lean_kernel, routine
-from irpps_deap.kernels.records import record
+from irpps_deap.kernels.records import record, signed, unsigned
 
 # A tail includes the node's own time. An anchor's `end` is its ready time, and its rank is beyond any window.
 NODE_RECORD = record("time end tail rank", index="machine_before machine_after part_before part_after")
@@ -62,22 +62,22 @@ def spread_ends(net: Network, first: int, last: int) -> None:
 @routine
 def spread(net: Network, first: int, last: int, salt: int) -> None:
     """Update the window after a change of these ranks. `salt` chooses among equally critical operations."""
-    nodes, order, state, longest = net.nodes, net.order, net.state[0], np.int64(0)
-    for rank in range(np.uint64(first), np.uint64(last + 1)):
+    nodes, order, state, longest = net.nodes, net.order, net.state[0], signed(0)
+    for rank in range(unsigned(first), unsigned(last + 1)):
         node = nodes[order[rank]]
         node.end = node.time + max(nodes[node.machine_before].end, nodes[node.part_before].end)
-    for back in range(np.uint64(last + 1 - state.first)):
-        operation = order[np.uint64(last) - back]
+    for back in range(unsigned(last + 1 - state.first)):
+        operation = order[unsigned(last) - back]
         node = nodes[operation]
         behind = max(nodes[node.machine_after].tail, nodes[node.part_after].tail)
         node.tail = node.time + behind
-        longest = max(longest, np.int64(node.end + behind) << 32 | (operation ^ salt))
-    for rank in range(np.uint64(last + 1), np.uint64(state.last)):
+        longest = max(longest, signed(node.end + behind) << 32 | (operation ^ salt))
+    for rank in range(unsigned(last + 1), unsigned(state.last)):
         operation = order[rank]
         node = nodes[operation]
         start = max(nodes[node.machine_before].end, nodes[node.part_before].end)
         node.end = node.time + start
-        longest = max(longest, np.int64(start + node.tail) << 32 | (operation ^ salt))
+        longest = max(longest, signed(start + node.tail) << 32 | (operation ^ salt))
     state.length, state.critical = longest >> 32, (longest & 0xFFFFFFFF) ^ salt
     state.work += 0.25 * (state.last - state.first)
 
@@ -95,7 +95,7 @@ def relink(net: Network) -> None:
         join(nodes, nodes[behind].machine_before, operation)
         join(nodes, operation, behind)
         nodes[operation].rank, nodes[operation].time = rank, option.time
-    spread(net, np.int64(state.first), np.int64(state.last - 1), np.int64(0))
+    spread(net, signed(state.first), signed(state.last - 1), signed(0))
 
 
 @lean_kernel
@@ -111,7 +111,7 @@ def open_window(net: Network, first: int, last: int) -> None:
     for rank in range(size - 1, last - 1, -1):
         net.gates[machine_of(net, net.order[rank]) - size, 1] = net.order[rank]
     state.first, state.last = first, last
-    spread(net, np.int64(first), np.int64(first), np.int64(0))
+    spread(net, signed(first), signed(first), signed(0))
 
 
 @routine
@@ -137,11 +137,11 @@ def move(net: Network, operation: int, option: int, before: int) -> tuple[int, i
     join(nodes, before, operation)
     join(nodes, operation, after)
     steps[operation].option, node.time = option, net.options[option].time
-    first = last = np.int64(node.rank)
+    first = last = signed(node.rank)
     if before < size and nodes[before].rank > node.rank:
-        last = np.int64(nodes[before].rank)
+        last = signed(nodes[before].rank)
     elif after < size and nodes[after].rank < node.rank:
-        first = np.int64(nodes[after].rank)
+        first = signed(nodes[after].rank)
     # The first of these ranks must now follow the last. What depends on it goes behind the others.
     kept, deferred = first, 0
     for rank in range(first, last + 1):

@@ -9,7 +9,7 @@ import numpy as np
 
 from irpps_deap.kernels.chance import Rng, another, below, uniform
 from irpps_deap.kernels.jit import inline, lean_kernel, routine
-from irpps_deap.kernels.records import record
+from irpps_deap.kernels.records import record, signed, unsigned
 from irpps_deap.kernels.sequencing.dues import Dues
 from irpps_deap.kernels.sequencing.network import Network
 
@@ -37,9 +37,9 @@ def _place(net: Network, dues: Dues, memory: Priorities, limit: float) -> float:
     for operation in memory.lists[1]:
         node, step, placed = nodes[operation], net.steps[operation], placed + 1
         option = net.options[step.option]
-        machine = np.uint64(option.machine - size)
-        row, count, start = slots[machine], np.uint64(counts[machine]), nodes[node.part_before].end
-        index, one = count, np.uint64(1)
+        machine = unsigned(option.machine - size)
+        row, count, start = slots[machine], unsigned(counts[machine]), nodes[node.part_before].end
+        index, one = count, unsigned(1)
         while index > one and row[index - one].end > start:
             index -= one
         start = max(start, row[index - one].end)
@@ -86,22 +86,22 @@ def _trade(net: Network, trial: np.ndarray, one: int, other: int) -> None:
         part = net.steps[trial[index]].part
         if part in parts:
             if one >= size or (part == parts[0] and other < size):
-                trial[index], other = other, np.int64(net.nodes[other].part_after)
+                trial[index], other = other, signed(net.nodes[other].part_after)
             else:
-                trial[index], one = one, np.int64(net.nodes[one].part_after)
+                trial[index], one = one, signed(net.nodes[one].part_after)
 
 
 @inline
 def _propose(net: Network, shares: np.record, trial: np.ndarray, source: int, rng: Rng) -> None:
     count, kind, step = len(trial), uniform(rng), net.steps[trial[source]]
     if kind < shares.trading:
-        other = np.int64(trial[below(rng, count)])
+        other = signed(trial[below(rng, count)])
         if net.steps[other].part != step.part:
-            _trade(net, trial, np.int64(trial[source]), other)
+            _trade(net, trial, signed(trial[source]), other)
         return
     if step.options > 1 and uniform(rng) < shares.reassigning:
         step.option = step.first_option + another(
-            rng, np.int64(step.options), np.int64(step.option - step.first_option)
+            rng, signed(step.options), signed(step.option - step.first_option)
         )
         if uniform(rng) < 0.5:
             return
