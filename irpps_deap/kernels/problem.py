@@ -1,14 +1,15 @@
 """An instance with its flat arrays: the bridge between genes and named plans."""
 
 import pickle
+import zlib
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import repeat
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from irpps_deap import __version__
 from irpps_deap.errors import InvalidPlan
 from irpps_deap.kernels.decode import NO_ROWS, ROW_RECORD, decode
 from irpps_deap.kernels.shop import flatten, ordered_defects, people
@@ -18,6 +19,8 @@ from irpps_deap.model.instance import Instance
 from irpps_deap.model.interval import Interval, trusted_interval
 from irpps_deap.model.replay import Plan, check_plan
 from irpps_deap.model.schedule import Row, Solution
+
+_LAID_OUT_BY = ("records", "rules", "shop")
 
 
 class Problem:
@@ -120,7 +123,7 @@ class Problem:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Every task that goes to a worker carries its problem; the worker unpacks it once.
-        return _revive, (*self.pickled, __version__)
+        return _revive, (*self.pickled, _layout())
 
 
 def _fixed_choice(fixed: Sequence[FixedStep], steps: tuple[str, ...], step: int, choice: int) -> int:
@@ -129,9 +132,15 @@ def _fixed_choice(fixed: Sequence[FixedStep], steps: tuple[str, ...], step: int,
     return fixed[step].choices.index(choice)
 
 
+@cache
+def _layout() -> int:
+    """A checksum of the code that lays out the arrays."""
+    return zlib.crc32(b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _LAID_OUT_BY))
+
+
 @lru_cache(maxsize=4)
-def _revive(instance: bytes, shop: bytes = b"", version: str = "") -> Problem:
-    if version != __version__:  # Another release's arrays may have other fields.
+def _revive(instance: bytes, shop: bytes = b"", layout: int = 0) -> Problem:
+    if layout != _layout():  # Another release's arrays may have other fields.
         return Problem(pickle.loads(instance))
     problem = Problem.__new__(Problem)
     problem.pickled, problem.shop = (instance, shop), pickle.loads(shop)

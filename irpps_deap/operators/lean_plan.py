@@ -78,7 +78,7 @@ class LeanPlan:
             counts = np.zeros(len(times), np.uint32)
             counts[shop.steps["first_option"]] = shop.steps["options"]
             own["options"] = counts[own["first_option"]]
-        self.net = network.Network(
+        self.net: network.Network = network.Network(
             self._nodes(firsts, np.round(readies * self.scale)),
             steps,
             options,

@@ -49,7 +49,7 @@ def good_individual(toolbox: Toolbox, rng: Random = RANDOM) -> Chromosome:
 
 
 def bounded_population(n: int, toolbox: Toolbox) -> list[Chromosome]:
-    """Good plans are slow to make when they are long, so past a number of genes or a time the rest are copies."""
+    """Long plans are slow to make, so past a number of genes or a time the rest are copies."""
     count = min(n, max(1, SEEDING.genes // max(1, toolbox.problem.size)))
     deadline, made = (
         time.monotonic() + SEEDING.time * (toolbox.budget.sole_time_limit or math.inf),

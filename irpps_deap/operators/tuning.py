@@ -92,7 +92,7 @@ class Blocks(NamedTuple):
 
 
 class Parts(NamedTuple):
-    """The two annealings on the lean graph. A heat is a share of what one part's delay by an operation costs."""
+    """The annealings on the lean graph. A heat is a share of what a part's delay by an operation costs."""
 
     share: float = 0.7  # Where the lean graph is not the whole truth. `resequence` gets the rest.
     listing: Range = Range(0.35, 0.85)  # The share of the list of priorities, which goes first.
