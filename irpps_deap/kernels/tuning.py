@@ -49,6 +49,9 @@ class BalanceTuning(NamedTuple):
     # The terms are taken anew around the peaks when their sum leaves this range.
     least_sum: float = 1e-2
     most_sum: float = 1e4
+    # A look at the true cost takes work in step with the plan. Beyond this many genes, each adds a pause.
+    watched_genes: int = 500
+    pause_a_gene: float = 2.0
     least_open: float = 0.05  # A machine or person counts as working at least this share of the time.
 
 

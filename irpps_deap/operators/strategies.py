@@ -13,7 +13,7 @@ from irpps_deap.operators.dispatching import redispatch
 from irpps_deap.operators.lean_plan import LeanPlan, traits_of
 from irpps_deap.operators.sequencer import Sequencer
 from irpps_deap.operators.tasks import Task
-from irpps_deap.operators.tuning import ANNEALING, BALANCING, BLOCKS, PARTS, TABU
+from irpps_deap.operators.tuning import ANNEALING, BALANCING, BLOCKS, PACING, PARTS, TABU
 
 _OF_PARTS = {"tardiness", "flow_time"}
 
@@ -176,11 +176,13 @@ def suited_strategies(problem: Problem, goal: Goal) -> tuple[str, ...]:
     traits, general = traits_of(problem), tuple(strategy.__name__ for strategy in _GENERAL)
     if not traits.is_lean:
         return general
-    if not is_about_time(goal):
-        return (
-            general + ("blocks",) * ("makespan" in goal.counted) + ("parts",) * bool(goal.counted & _OF_PARTS)
-        )
     lean = ("blocks",) * ("makespan" in goal.counted) + ("parts",) * bool(goal.counted & _OF_PARTS)
+    if not is_about_time(goal):
+        # On a long plan, a move that is replayed costs too much beside balancing and dispatching.
+        rebuilds = min(PACING.most_rebuilds, problem.size // PACING.genes_a_rebuild) * (
+            traits.flexibility > 1
+        )
+        return general + lean + ("rebuild",) * rebuilds
     if not traits.is_exact:
-        return 4 * lean + general
-    return 3 * lean + ("rebalance", "rebuild") * (traits.flexibility > 1)
+        return PACING.lean_chances * lean + general
+    return PACING.lean_chances * lean + ("rebalance", "rebuild") * (traits.flexibility > 1)

@@ -30,6 +30,9 @@ class Pacing(NamedTuple):
     work_a_second: float = 6e7  # Of a core. Only a run with nothing but a time limit is planned by it.
     settling: float = 100  # Times the genes squared: the work in which the lean searches settle a new plan.
     fewest_generations: float = 5
+    lean_chances: int = 4  # A lean strategy's beside another's, where the parts' ends alone count.
+    genes_a_rebuild: int = 2000  # Elsewhere, `rebuild` gets one more chance for this many genes,
+    most_rebuilds: int = 8  # up to this many.
     from_the_archive: float = 0.9  # A random offspring is mostly far from a given place on a front.
     stuck: int = 5  # Generations with no gain.
     long_pause: float = 0.2  # As a share of the makespan,
@@ -40,7 +43,7 @@ class Pacing(NamedTuple):
 
 class Seeding(NamedTuple):
     work_a_gene: float = 200
-    most_work: float = 200_000
+    most_work: float = 6e6
     genes: int = 40_000  # In all the starting plans that are made; the others are copies.
     time: float = 0.15  # The share of a time limit after which no more are made.
     weight_spread: float = 1.5  # Of the logarithms of the random weights.

@@ -228,7 +228,7 @@ def balance(
     _take_stock(shop, graph, state)
     _hard_cost(shop, graph, aim, state, np.bool_(True))
     current, makespan_slope, load_slope = _soft_cost(aim, totals, state)
-    totals.work = 0.0
+    totals.work = next_look = 0.0
     while totals.work < work:
         totals.work += WORK.draw
         gene = below(rng, size)
@@ -254,9 +254,12 @@ def balance(
         for change in chain:
             assign(shop, nodes[change.gene], np.int64(change.option), np.int64(change.route))
         low, high = state.machines_low + state.parts_low, state.machines_high + state.parts_high
-        totals.work += WORK.peak * (len(nodes) - size)
         has_drifted = min(low, high) < BALANCE.least_sum or max(low, high) > BALANCE.most_sum
-        hard = _hard_cost(shop, graph, aim, state, has_drifted)
+        hard = np.inf
+        if has_drifted or totals.work >= next_look:
+            hard = _hard_cost(shop, graph, aim, state, has_drifted)
+            totals.work += WORK.peak * (len(nodes) - size)
+            next_look = totals.work + BALANCE.pause_a_gene * max(0, size - BALANCE.watched_genes)
         current, makespan_slope, load_slope = _soft_cost(aim, totals, state)
         if hard < state.best_cost:
             state.best_cost, totals.work = hard, totals.work + size / WORK.stored_per_unit
