@@ -58,7 +58,7 @@ class BalanceTuning(NamedTuple):
 class DispatchTuning(NamedTuple):
     # Bounds the comparisons on huge plans, by looking at fewer of the ready operations.
     most_comparisons: int = 10_000_000
-    fewest_ready: int = 16  # This many are looked at on a plan of any size.
+    fewest_ready: int = 1000  # This many are looked at on a plan of any size.
     least_weight: float = 0.02  # Of a part with no due date, beside the one of highest priority.
     lead_time: float = 2.0  # A unit is taken to need this many times its remaining work.
     latest_due: float = 2.0  # In makespans. A part with a later due date, or none, counts as due then.

@@ -198,6 +198,8 @@ class Climber:
         weights, fields = self._weights(0.25), rule._asdict()
         of_time = weights[_TIMES].sum() + 1e-3 * self.cost_unit() / self.time_unit
         fields["energy"], fields["cost"] = rule.saving * weights[[ENERGY, COST]] / (of_time or 1)
+        for name in ("patience", "batching") if not self.has_rules else ():
+            fields[name] *= min(1, DISPATCHING.full_genes / self.problem.size)
         fields["horizon"] = rule.stretch * self.totals["max_load"]
         fields["turn"] *= fields["horizon"]
         fields["noise"], fields["loyalty"] = 2 * self.time_unit, rule.loyalty * self.time_unit

@@ -158,7 +158,8 @@ def rebalance(climber: Climber, task: Task, rng: Random) -> None:
 
 def rebuild(climber: Climber, task: Task, rng: Random) -> None:
     """As `rebalance`, but hotter, and with the best of some new orders from dispatching rules."""
-    share = BALANCING.share_before_dispatching if climber.has_rules else BALANCING.share
+    share = BALANCING.long_share if climber.problem.size > BALANCING.long_genes else BALANCING.share
+    share = BALANCING.share_before_dispatching if climber.has_rules else share
     _balance(climber, share * task.work, BALANCING.rebuild_heat.draw(rng), rng)
     has_due_dates = "tardiness" in task.start.fitness.goal.counted
     redispatch(climber, has_due_dates, BALANCING.share * task.work, rng)

@@ -132,6 +132,8 @@ class Annealing(NamedTuple):
 
 class Balancing(NamedTuple):
     share: float = 0.2  # Of a task that begins with it. In `rebuild`, the dispatcher gets as much.
+    long_share: float = 0.6  # Balancing's, in `rebuild` on a plan of over `long_genes`, which settles slowly.
+    long_genes: int = 5000
     share_before_dispatching: float = 0.05  # In `rebuild` with rules.
     rebalance_heat: Range = Range(0.001, 0.03)
     rebuild_heat: Range = Range(0.002, 0.1)
@@ -146,6 +148,9 @@ class Dispatching(NamedTuple):
     """The terms of a DispatchRule are drawn from these. Pairs are without rules and with."""
 
     seconds_a_gene: float = 1.5e-5  # With less time left, none is begun.
+    # Patience and batching multiply loads, which grow with the plan. Past this many genes they shrink in
+    # step.
+    full_genes: int = 1500
     blind_trials: int = 4  # After this many rules drawn anew,
     kept: float = 0.7  # each further one keeps about this share of the best one's terms.
     patience: tuple[Range, Range] = (Range(0.001, 0.1), Range(0.0003, 0.05))
