@@ -137,6 +137,7 @@ def intensify(offspring: Sequence[Chromosome], run: Run, toolbox: Toolbox) -> li
     tasks = toolbox.tasks(offspring, run)
     perform: Any = partial(_perform, toolbox.improve)
     perform.__name__ = "improve"
+    perform.expected_seconds = max((task.work for task in tasks), default=0) / PACING.work_a_second
     answers = list(toolbox.map(perform, tasks))
     outcomes, spent = [_adopted(answer, toolbox) for answer, _ in answers], sum(count for _, count in answers)
     for task, outcome in zip(tasks, outcomes):

@@ -15,6 +15,8 @@ from irpps_deap.runtime.workers import Workers, may_start_workers
 WORTH_SENDING_SECONDS = 0.01
 # Items that take longer than this go one by one, so that a slow one holds up no others.
 _COARSE_SECONDS = 0.005
+# A function that is bound to a large shop has megabytes.
+_SECONDS_A_BYTE = 2e-8
 
 _load_function = lru_cache(maxsize=8)(unpack_task)
 
@@ -32,18 +34,20 @@ def _timed_map(function: Callable[[Any], Any], items: list[Any]) -> tuple[list[A
 class PoolMap:
     """`map` over worker processes, in order and in chunks. Use it in a `with` block.
 
-    Unless `always` is set, it times each function and stays in this process while that is faster.
+    Unless `always` is set, it times each function and stays in this process while that is faster. Until
+    then it goes by the function's `expected_seconds`, if it has any.
     The workers start on first need, and anew after an error. Inside a worker it is a plain map.
     """
 
     # `Toolbox.register` copies a function's `__dict__`, and the workers in it could not be pickled.
-    __slots__ = ("__weakref__", "_always", "_count", "_item_seconds", "_start_method", "_workers")
+    __slots__ = ("__weakref__", "_always", "_count", "_item_seconds", "_postage", "_start_method", "_workers")
 
     def __init__(self, workers: int, always: bool = False, start_method: str | None = None) -> None:
         require_whole("workers", workers, 1, 1024)
         self._count, self._always, self._start_method = within_system_limit(workers), always, start_method
         self._workers: Workers | None = None
         self._item_seconds: dict[str, float] = {}
+        self._postage = 0.0  # What the last function's size added to a round trip.
 
     def start(self) -> None:
         if self._workers is None and may_start_workers():
@@ -53,8 +57,8 @@ class PoolMap:
         items, name = list(iterable), getattr(function, "__name__", "")
         if not items:
             return []
-        each = self._item_seconds.get(name, 0.0)
-        is_worth_sending = self._always or each * len(items) > WORTH_SENDING_SECONDS
+        each = self._item_seconds.get(name, getattr(function, "expected_seconds", 0.0))
+        is_worth_sending = self._always or each * len(items) > WORTH_SENDING_SECONDS + self._postage
         if self._count > 1 and is_worth_sending and may_start_workers():
             size = 1 if each > _COARSE_SECONDS else math.ceil(len(items) / self._count)
             answers, seconds = self._send(function, items, size)
@@ -64,7 +68,8 @@ class PoolMap:
         return answers
 
     def _send(self, function: Callable[[Any], Any], items: list[Any], size: int) -> tuple[list[Any], float]:
-        map_chunk = partial(_map_chunk, pack_task(function))
+        packed = pack_task(function)
+        map_chunk, self._postage = partial(_map_chunk, packed), len(packed) * _SECONDS_A_BYTE
         self.start()
         assert self._workers
         try:

@@ -22,6 +22,7 @@ from irpps_deap.runtime.checkpoint import Checkpoint
 from irpps_deap.runtime.evaluation import evaluate_all
 
 Callback = Callable[["Run"], object]
+_SECONDS_A_ROW, _MOST_KEPT_BACK = 3e-6, 0.3
 _SAVED = ("population", "state", "generation", "moves", "earnings", "_evaluation_seeds")
 
 
@@ -80,12 +81,18 @@ class Run:
         """When the time limit ends, on the clock of `time.monotonic`, which all processes of a
         machine share.
         """
-        return self._began + (self.budget.time_limit or math.inf)
+        return self._began + (self.budget.time_limit or math.inf) - self._winding_up
+
+    @property
+    def _winding_up(self) -> float:
+        """The time that is kept back for turning the archive into a result."""
+        rows = self.toolbox.problem.size * (self.archive.size if len(self.toolbox.goal.objectives) > 1 else 1)
+        return min(_MOST_KEPT_BACK * (self.budget.time_limit or 0), _SECONDS_A_ROW * rows)
 
     @property
     def spent(self) -> dict[str, float]:
         """The share used of each limit of the budget."""
-        return self.budget.spent(self.generation, self.evaluations, self.seconds)
+        return self.budget.spent(self.generation, self.evaluations, self.seconds + self._winding_up)
 
     @property
     def progress(self) -> float:
