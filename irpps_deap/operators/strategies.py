@@ -23,6 +23,11 @@ def is_about_time(goal: Goal) -> bool:
     return goal.counted <= {"makespan", *_OF_PARTS} and not goal.constraints
 
 
+def _blocks_pay(problem: Problem, goal: Goal) -> bool:
+    """The lean search offers only its last plan to a front. Its speed makes up for that on long plans."""
+    return "makespan" in goal.counted and (is_about_time(goal) or problem.size > BLOCKS.genes_for_fronts)
+
+
 def _only_makespan(task: Task) -> bool:
     return task.start.fitness.goal.counted == {"makespan"}
 
@@ -51,10 +56,18 @@ def _tabu(climber: Climber, work: float, rng: Random, keeps_choices: bool = Fals
     climber.load(climber.best)
 
 
-def _shorten(climber: Climber, task: Task, work: float, rng: Random, keeps_choices: bool = False) -> None:
+def _shorten(
+    climber: Climber, task: Task, work: float, rng: Random, keeps_choices: bool = False, is_lean: bool = True
+) -> None:
     """Tabu search: on the lean graph as far as that can tell, and then on both replays."""
     traits = traits_of(climber.problem)
-    share = 0 if not traits.is_lean else 1 if traits.is_exact and _only_makespan(task) else BLOCKS.share
+    share = (
+        0
+        if not (is_lean and traits.is_lean)
+        else 1
+        if traits.is_exact and _only_makespan(task)
+        else BLOCKS.share
+    )
     if share:
         with _on_lean_graph(climber, task, rng, keeps_choices or not _only_makespan(task)) as sequencer:
             sequencer.shorten(share * work)
@@ -85,9 +98,15 @@ def _settle(climber: Climber, task: Task, rng: Random) -> None:
     share = TABU.share_in_settling if waits and not _paths_mislead(climber, task) else 0.0
     share = 1.0 if _only_makespan(task) else TABU.share_when_hurrying if _hurries(climber, task) else share
     if share:
-        _shorten(climber, task, TABU.with_old_choices * share * work, rng, keeps_choices=True)
+        is_lean = _blocks_pay(climber.problem, task.start.fitness.goal)
+        _shorten(climber, task, TABU.with_old_choices * share * work, rng, True, is_lean)
         _shorten(
-            climber, task, (1 - TABU.with_old_choices) * share * work, rng, share == TABU.share_in_settling
+            climber,
+            task,
+            (1 - TABU.with_old_choices) * share * work,
+            rng,
+            share == TABU.share_in_settling,
+            is_lean,
         )
     if share < 1:
         heat = ANNEALING.settling_heat.draw(rng)
@@ -177,7 +196,7 @@ def suited_strategies(problem: Problem, goal: Goal) -> tuple[str, ...]:
     traits, general = traits_of(problem), tuple(strategy.__name__ for strategy in _GENERAL)
     if not traits.is_lean:
         return general
-    lean = ("blocks",) * ("makespan" in goal.counted) + ("parts",) * bool(goal.counted & _OF_PARTS)
+    lean = ("blocks",) * _blocks_pay(problem, goal) + ("parts",) * bool(goal.counted & _OF_PARTS)
     if not is_about_time(goal):
         # On a long plan, a move that is replayed costs too much beside balancing and dispatching.
         rebuilds = min(PACING.most_rebuilds, problem.size // PACING.genes_a_rebuild) * (

@@ -88,6 +88,7 @@ class Blocks(NamedTuple):
     share: float = (
         0.6  # Where the lean graph is not the whole truth. The search on both replays gets the rest.
     )
+    genes_for_fronts: int = 1000  # With energy, load or cost in the goal, a shorter plan does without it.
     most_at_once: int = 2500  # A longer plan is searched window by window,
     whole_share: float = 0.1  # after this share of the work on all of it.
     window: int = 1200
