@@ -70,6 +70,8 @@ def measure(path: Path, goal: irpps.Goal, arguments: argparse.Namespace) -> tupl
                 bounds |= {n: b for n, b in trace.result.bounds.items() if b > bounds.get(n, 0)}
             traces[key], fronts[key] = trace.history, np.array(scores).reshape(-1, len(goal.objectives))
     yardstick = Yardstick(path.stem, arguments.reference, goal, list(fronts.values()))
+    if best := dict(pair.split("=") for pair in arguments.best.split(",") if pair).get(path.stem):
+        yardstick.reference = np.array([[float(best)]])
     rows, curves = [], []
     for (solver, seed), front in fronts.items():
         bests = dict(zip(goal.objectives, front.min(axis=0, initial=np.inf)))
@@ -112,13 +114,17 @@ def main() -> None:
     parser.add_argument(
         "--reference", type=Path, help="a folder with makespans.json, rules.json and NAME.front.json"
     )
+    parser.add_argument(
+        "--best", default="", metavar="NAME=VALUE,...", help="best known values of one objective"
+    )
+    parser.add_argument("--risk", type=float, default=irpps.Goal().risk)
     parser.add_argument("--check", type=Path, metavar="SCRIPT", help="run it on each of our result files")
     parser.add_argument("--bounds", action="store_true", help="set each best score beside our results' bound")
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
-    goal, rows, curves = goal_of(arguments.objectives), [], []
+    goal, rows, curves = goal_of(arguments.objectives, arguments.risk), [], []
     single = len(goal.objectives) == 1
     label = "gap to the best known (%)" if single else "hypervolume over the reference's"
     arguments.output.mkdir(parents=True, exist_ok=True)

@@ -2,6 +2,7 @@
 
 import argparse
 from collections import Counter
+from pathlib import Path
 from random import Random
 
 import attrs
@@ -36,9 +37,10 @@ def progress_until(instance: irpps.Instance, plan: irpps.Solution, now: float, r
     return rows
 
 
-def simulated_day(day: int) -> list[dict]:
-    rng = Random(day)
-    first = morning_plan(day, rng)
+def simulated_day(day: int, mornings: Path, rules: list[str]) -> list[dict]:
+    if not (saved := mornings / f"day-{day}.json").exists():
+        morning_plan(day, Random(day)).save(saved)
+    first, rng = irpps.load_result(saved), Random(f"events {day}")
     instance, plan = first.instance, irpps.pick(first)
     length = plan.objectives["makespan"].centre
     now = rng.uniform(0.2, 0.5) * length
@@ -58,11 +60,12 @@ def simulated_day(day: int) -> list[dict]:
     options = {
         "carry on, urgent part last": carry_on,
         "carry on, urgent part first": irpps.replay(new.instance, jumped, OBJECTIVES),
-        **{rule: irpps.pick(new, rule) for rule in ("stable", "balanced", "tardiness")},
+        **{rule: irpps.pick(new, rule) for rule in rules},
     }
     rows = []
     for name, option in options.items():
         means = irpps.simulate(new, option).to_frame().mean()
+        urgent_end = max(row.end.high for row in option.schedule if row.part == URGENT)
         changes = attrs.evolve(new, solutions=[option]).changes[0]
         rows.append(
             {
@@ -70,6 +73,7 @@ def simulated_day(day: int) -> list[dict]:
                 "energy": means["energy"],
                 "time left": means["makespan"] - now,
                 "tardiness": means["tardiness"],
+                "urgent part on time (%)": 100 * (urgent_end <= new.instance.part[URGENT].due),
                 "changed (%)": 100 * sum(changes) / len(new.history.followed),
             }
         )
@@ -79,7 +83,17 @@ def simulated_day(day: int) -> list[dict]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=20)
-    days = pd.DataFrame(row for day in range(1, parser.parse_args().days + 1) for row in simulated_day(day))
+    parser.add_argument("--rules", default="slot-in,stable,balanced,recommended")
+    parser.add_argument(
+        "--mornings", type=Path, default=Path("out/mornings"), help="first plans are kept here"
+    )
+    arguments = parser.parse_args()
+    arguments.mornings.mkdir(parents=True, exist_ok=True)
+    every = (
+        simulated_day(day, arguments.mornings, arguments.rules.split(","))
+        for day in range(1, arguments.days + 1)
+    )
+    days = pd.DataFrame(row for rows in every for row in rows)
     print("Means over the days, of the simulated means of the remaining work:")
     print(days.groupby("option", sort=False).mean().round(1).to_string())
 

@@ -81,7 +81,8 @@ def _horizon(instance: Instance) -> float:
 class Formulation:
     """People are machines too, which a mode needs beside its own."""
 
-    def __init__(self, instance: Instance, risk: float) -> None:
+    def __init__(self, instance: Instance, risk: float, by_tardiness: bool = False) -> None:
+        self.by_tardiness = by_tardiness
         self.instance, self.risk, self.model = instance, risk, Model()
         self.scale = 1 if _has_whole_times(instance) else 20
         # Twice over, to leave room for rounding and for plans that spend time to save energy.
@@ -95,7 +96,7 @@ class Formulation:
             if instance.part[name].defects:
                 self._add_part(instance.part[name])
         self._add_setups()
-        self.model.set_objective(weight_makespan=1)
+        self.model.set_objective(**{"weight_total_tardiness" if by_tardiness else "weight_makespan": 1})
 
     def ticks(self, interval: Any) -> int:
         return round(interval.score(self.risk) * self.scale)
@@ -129,9 +130,15 @@ class Formulation:
             len(r) == 1 for r in routes.values()
         )
         sources = instance.sources[part.id]
-        job = model.add_job(
-            release_date=max(self.ticks(instance.part[p].release) for p in (part.id, *sources))
-        )
+        terms = {"release_date": max(self.ticks(instance.part[p].release) for p in (part.id, *sources))}
+        if self.by_tardiness:
+            if not float(part.priority).is_integer():
+                raise SystemExit(f"CP-SAT needs whole priorities, unlike that of {part.id}")
+            terms |= {
+                "due_date": round((part.due or 0) * self.scale),
+                "weight": int(part.priority) * (part.due is not None),
+            }
+        job = model.add_job(**terms)
         itself = [] if is_chain else [model.add_machine()]
 
         def add_task(feature: str, operations: list[str], optional: bool) -> int:
@@ -189,7 +196,7 @@ class Formulation:
 
     def minimise(self, compiled: CPModel, objectives: tuple[str, ...]) -> None:
         """The objectives' sum, with energy turned into a time by the shop's total power."""
-        if objectives == ("makespan",):
+        if objectives == ("makespan",) or self.by_tardiness:
             return
         options = [self.instance.option_of(row) for row in self.rows]
         chosen = list(zip(compiled.variables.mode_vars, options))
@@ -218,7 +225,8 @@ class _Recorder(cp_model.CpSolverSolutionCallback):
 
 
 def run_cp_sat(trial: Trial) -> Trace:
-    formulation, goal = Formulation(trial.instance, trial.goal.risk), trial.goal
+    goal = trial.goal
+    formulation = Formulation(trial.instance, goal.risk, goal.objectives == ("tardiness",))
     data, missing = formulation.model.data(), left_out(trial.instance)
     if missing:
         print(f"{trial.instance.name}: CP-SAT plans without {', '.join(missing)}", file=sys.stderr)

@@ -13,9 +13,9 @@ import psutil
 import irpps_deap as irpps
 
 
-def command(folder: Path, parts: int, *options: object) -> psutil.Popen:
+def command(folder: Path, parts: int, *options: object, machines: int = 12) -> psutil.Popen:
     """Start `irpps solve` on a generated instance, with the folder's own cache of compiled code."""
-    irpps.save_instance(irpps.generate(parts, 12, 4, 1), folder / "in.json")
+    irpps.save_instance(irpps.generate(parts, machines, 4, 1), folder / "in.json")
     words = [sys.executable, "-m", "irpps_deap", "solve", "in.json", "-o", "out.json", *map(str, options)]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
     # A shell's background jobs ignore Ctrl-C, and would pass that on.
@@ -37,12 +37,18 @@ def watch(process: psutil.Popen) -> tuple[float, float]:
 
 def commands(folder: Path) -> None:
     print(f"first command, which compiles: {watch(command(folder, 30, '--generations', 1))[0]:.1f} s")
-    for parts, limit in ((30, 10), (300, 10), (300, 60)):
-        seconds, megabytes = watch(command(folder, parts, "--time-limit", limit))
-        searched = irpps.load_result(folder / "out.json").statistics["seconds"]
+    for parts, machines, limit in ((30, 12, 10), (1020, 30, 1), (3000, 60, 60)):
+        seconds, megabytes = watch(command(folder, parts, "--time-limit", limit, machines=machines))
+        result = irpps.load_result(folder / "out.json")
+        searched, bests = result.statistics["seconds"], map(min, zip(*result.scores))
+        gaps = [
+            f"{name} {best / result.bounds[name] - 1:.1%}"
+            for name, best in zip(result.goal.objectives, bests)
+            if result.bounds.get(name)
+        ]
         print(
-            f"{parts} parts, limit {limit} s: search {searched:.2f} s, "
-            f"overhead {seconds - searched:.1f} s, {megabytes:.0f} MB"
+            f"{parts} parts, {len(result.solutions[0].schedule)} operations, limit {limit} s: search {searched:.2f} s, "
+            f"overhead {seconds - searched:.1f} s, {megabytes:.0f} MB, over the bounds: {', '.join(gaps)}"
         )
     process = command(folder, 300, "--time-limit", 60)
     time.sleep(15)

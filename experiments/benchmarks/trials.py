@@ -36,8 +36,8 @@ def handovers(plan: Any) -> int:
     return count
 
 
-def goal_of(names: str) -> irpps.Goal:
-    return irpps.Goal([handovers if name == "handovers" else name for name in names.split(",")])
+def goal_of(names: str, risk: float = irpps.Goal().risk) -> irpps.Goal:
+    return irpps.Goal([handovers if name == "handovers" else name for name in names.split(",")], risk)
 
 
 def true_scores(trial: Trial, plan: Plan) -> tuple[float, ...]:
@@ -51,6 +51,7 @@ def run_ours(algorithm: str, trial: Trial) -> Trace:
         trial.instance,
         algorithm,
         objectives=trial.goal.objectives,
+        risk=trial.goal.risk,
         time_limit=trial.seconds,
         seed=trial.seed,
         # A pool only slows ENSGA-II down, and by default it does without.
