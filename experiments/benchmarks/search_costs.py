@@ -47,7 +47,8 @@ def commands(folder: Path) -> None:
             if result.bounds.get(name)
         ]
         print(
-            f"{parts} parts, {len(result.solutions[0].schedule)} operations, limit {limit} s: search {searched:.2f} s, "
+            f"{parts} parts, {len(result.solutions[0].schedule)} operations, limit {limit} s: "
+            f"search {searched:.2f} s, "
             f"overhead {seconds - searched:.1f} s, {megabytes:.0f} MB, over the bounds: {', '.join(gaps)}"
         )
     process = command(folder, 300, "--time-limit", 60)

@@ -67,13 +67,10 @@ def _peeled(beats: np.ndarray) -> np.ndarray:
 
 def pareto_ranks(individuals: Population, toolbox: Toolbox | None = None) -> np.ndarray:
     """Each individual's front, from 0."""
-    if rule_of(individuals, toolbox):
+    if rule_of(individuals, toolbox) or violations(individuals).any():
         return _peeled(dominance(individuals, toolbox))
-    scores, broken = score_matrix(individuals), violations(individuals)
+    scores = score_matrix(individuals)
     if scores.shape[1] == 1:
-        ranks = np.unique(scores[:, 0], return_inverse=True)[1]
-    else:
-        ranks = moocore.pareto_rank(scores).astype(np.int64)
-    if not broken.any():
-        return ranks - ranks.min()
-    return _peeled(dominance(individuals))
+        return np.unique(scores[:, 0], return_inverse=True)[1]
+    ranks = moocore.pareto_rank(scores).astype(np.int64)
+    return ranks - ranks.min()

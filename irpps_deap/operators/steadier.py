@@ -84,5 +84,7 @@ class Steadier:
             state.genes[:] = self._in_order_of_time(state.genes)
             steady_anneal(self._problem.shop, state, NO_ROWS, steps, self._rng)
             spent += _STAGE
-            progress = max(spent / work, (time.monotonic() - begun) / seconds)
+            elapsed = (time.monotonic() - begun) / seconds
+            # Where work is counted, the clock may end the search but not steer it.
+            progress = spent / work if work < math.inf and elapsed < 1 else elapsed
         return state.best.copy()

@@ -94,15 +94,15 @@ def _searched(
 ) -> Result:
     """First for the steady plans, and from them for the front."""
     instance = situation.remaining.replace(commitments=commitments)
-    limit, seed = Budget(time_limit=settings.get("time_limit")).time_limit, settings.get("seed", 1)
+    budget = Budget(*map(settings.get, ("generations", "evaluations", "time_limit")))
+    limit, seed = budget.time_limit, settings.get("seed", 1)
     require_whole("seed", seed, 0)
     search = SteadySearch(
         instance, goal, situation.history, situation.start, Random(int(seed)).getrandbits(63)
     )
     begun = time.monotonic()
-    steady = list(
-        search.plans(math.inf if limit is None else min(_MOST_STEADY_SECONDS, _STEADY_SHARE * limit))
-    )
+    allowed = math.inf if limit is None else min(_MOST_STEADY_SECONDS, _STEADY_SHARE * limit)
+    steady = list(search.plans(allowed, repeats=not budget.sole_time_limit))
     seconds = time.monotonic() - begun
     rest: dict[str, Any] = {} if limit is None else {"time_limit": max(limit - seconds, limit / 2)}
 

@@ -20,7 +20,7 @@ _NEVER = 1e9
 _HASTE = 200
 # In mean operation times.
 _HEAT = 1.0
-# Without a time limit, the search replays this many plans for each operation, within bounds.
+# A search that is to repeat replays this many plans for each operation, within bounds.
 _PLANS_A_GENE, _MOST_PLANS = 1000, 30_000
 # Each search's price of a change (CHANGE_PRICE is 1), its most changes (`stable`'s are 1), and its share of
 # time.
@@ -47,10 +47,10 @@ class SteadySearch:
     def _hurry(self, names: Sequence[str]) -> None:
         self._steadier.hurry({name: _HASTE * self._problem.instance.part[name].priority for name in names})
 
-    def plans(self, seconds: float) -> Iterator[Solution]:
-        """With infinite `seconds`, it does a fixed amount of work, and so repeats."""
+    def plans(self, seconds: float, repeats: bool) -> Iterator[Solution]:
+        """One that `repeats` does a fixed amount of work, unless the time runs out."""
         size = self._problem.size
-        work = (size * min(_PLANS_A_GENE * size, _MOST_PLANS) or 1) if seconds == math.inf else math.inf
+        work = (size * min(_PLANS_A_GENE * size, _MOST_PLANS) or 1) if repeats else math.inf
         price, most, rush = CHANGE_PRICE * self._unit, most_changes(self._history), self._history.rush
 
         def annealed(start: np.ndarray, price: float, most: float, share: float) -> np.ndarray:

@@ -129,6 +129,12 @@ def test_a_freeze_is_a_length_or_an_end(freeze):
     assert (history.frozen_until, [step[0] for step in history.frozen]) == (5, ["B", "C"])
 
 
+def test_a_time_limit_that_is_not_reached_changes_nothing(crankshafts):
+    first = irpps.solve(crankshafts, generations=0)
+    one, other = (replan(first, 3, down={"Press": 9}, time_limit=limit) for limit in (None, 600))
+    assert one.solutions == other.solutions
+
+
 def test_work_that_a_breakdown_puts_off_is_not_frozen():
     new = replan(freeze=3, down={"Lathe": 20})
     assert new.history.frozen == ()
