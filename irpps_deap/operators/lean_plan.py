@@ -13,14 +13,28 @@ from irpps_deap.model.interval import score
 
 # No end or tail is above this, so the sum of two fits 32 bits. It is also an anchor's rank.
 _MOST_TICKS = 2**30 - 1
+# With fewer ticks in a usual operation, rounding would hide what a move gains.
+_FEWEST_TICKS = 16
+# A shorter horizon would take the scale past the range of a float.
+_LEAST_HORIZON = 1e-100
 
 
 class Traits(NamedTuple):
-    is_lean: bool  # The shop has no rules, so the lean graph can stand for it.
-    is_exact: (
-        bool  # And the graph leaves nothing out: no intervals, and no choice of route or of a part's order.
-    )
+    is_lean: bool  # The shop has no rules and its times fit the ticks, so the lean graph can stand for it.
+    # And the graph leaves nothing out: no intervals, and no choice of route or of a part's order.
+    is_exact: bool
     flexibility: float  # How many machines can do an operation, on average.
+
+
+def _fits_ticks(problem: Problem) -> bool:
+    """False if one time dwarfs the work, as does a huge number that stands for "never"."""
+    shop, times = problem.shop, problem.shop.options["high"]
+    if not times.any():
+        return True
+    quickest = np.minimum.reduceat(times, np.unique(shop.steps["first_option"]))
+    horizon = shop.clocks["end_high"].max() + problem.size * times.max()
+    usual = np.median(quickest[quickest > 0] if quickest.any() else times[times > 0])
+    return bool(usual * _MOST_TICKS >= _FEWEST_TICKS * horizon)
 
 
 @lru_cache(maxsize=1)
@@ -36,11 +50,8 @@ def traits_of(problem: Problem) -> Traits:
     listed = shop.options["original"] == np.arange(len(shop.options))
     operation = np.searchsorted(np.unique(shop.steps["first_option"]), np.flatnonzero(listed), "right")
     pairs = np.unique(operation * len(shop.machines) + shop.options["machine"][listed])
-    return Traits(
-        shop.rules is None,
-        bool(shop.rules is None and is_exact),
-        len(pairs) / max(1, len(np.unique(operation))),
-    )
+    is_lean = shop.rules is None and _fits_ticks(problem)
+    return Traits(is_lean, bool(is_lean and is_exact), len(pairs) / max(1, len(np.unique(operation))))
 
 
 class LeanPlan:
@@ -63,7 +74,7 @@ class LeanPlan:
         times = score(shop.options["low"], shop.options["high"], risk)
         readies = score(shop.clocks["end_low"], shop.clocks["end_high"], risk)
         readies = np.concatenate((readies[: self.machines], readies[self.machines :][self.parts]))
-        horizon = readies.max() + self.size * times.max() or 1.0
+        horizon = max(_LEAST_HORIZON, readies.max() + self.size * times.max() or 1.0)
         # A power of two keeps whole times exact.
         self.scale = 2.0 ** math.floor(math.log2((_MOST_TICKS - self.size) / horizon))
         options = np.zeros(len(times), network.OPTION_RECORD)

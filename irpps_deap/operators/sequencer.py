@@ -92,7 +92,8 @@ class Sequencer:
             state["temperature"] = hottest * PARTS.list_cooling**progress
             priorities.anneal_priorities(net, memory, lists, self._rng, share)
             starts = lists.ends[0][present] - net.options["time"][steps["option"][present]]
-            present[:] = present[starts.argsort()]
+            # NumPy's default sort orders ties differently from one processor to another.
+            present[:] = present[starts.argsort(kind="stable")]
         steps["option"] = memory.best.options[: plan.size]
         plan.sort_by(lists.ends[1] - net.options["time"][steps["option"]])
 

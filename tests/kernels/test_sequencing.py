@@ -169,3 +169,25 @@ def test_each_search_gives_a_valid_plan_that_is_no_worse_and_has_the_decoders_fi
         tardiness = problem.objectives(plan.genes())["tardiness"].low
         assert tardiness <= problem.objectives(genes)["tardiness"].low + 1e-3
         assert costs.state[0]["best"] / plan.scale == pytest.approx(tardiness, abs=1e-3)
+
+
+def crossing_parts(unit=1.0, other=None):
+    """With both machines busy from the start, the makespan is 6 units."""
+    first = {"X": 2 * unit, **(other or {})}
+    return job_shop({"A": [first, {"Y": 3 * unit}], "B": [{"Y": 3 * unit}, {"X": 1 * unit}]})
+
+
+def test_a_time_that_dwarfs_the_work_keeps_a_shop_off_the_lean_graph():
+    shop = crossing_parts()
+    assert traits_of(Problem(crossing_parts(other={"Z": 1e5}))).is_exact
+    assert traits_of(Problem(crossing_parts(unit=1e9))).is_exact
+    late = shop.replace(parts=[attrs.evolve(part, release=1e10) for part in shop.parts])
+    for coarse, makespan in ((crossing_parts(other={"Z": 1e10}), 6), (late, 1e10 + 6)):
+        assert not traits_of(Problem(coarse)).is_lean
+        result = irpps.solve(coarse, objectives="makespan", generations=1, workers=1, seed=1)
+        assert result.scores == [(makespan,)]
+
+
+def test_the_smallest_times_have_a_scale():
+    bench = Bench(crossing_parts(unit=1e-310), "AABB")
+    assert bench.one_tabu_move().queue("Y") == "BA"
