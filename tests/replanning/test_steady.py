@@ -166,6 +166,14 @@ def test_bad_commitments_are_refused(events, message):
         replan(**events)
 
 
+def test_an_operation_that_a_route_has_twice_is_pinned_to_one_machine():
+    shop = SHOP.replace(features=[Feature("Shaft", {"worn": [["Turn", "Turn"]]})], parts=SHOP.parts[:1])
+    first = result_of(shop, [("A", "Shaft", "Turn", "Lathe"), ("A", "Shaft", "Turn", "Spare")])
+    with pytest.raises(InputError, match="'Turn' on two machines; name one"):
+        replan(first, pin="A")
+    assert {queue(plan, "Spare") for plan in replan(first, pin="A:Turn:Spare").solutions} == {"AA"}
+
+
 def test_verify_finds_moved_commitments():
     new = replan()
     for field, step in (
