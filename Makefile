@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+PIP_OPTIONS ?=
 BIN := $(VENV)/bin
 
 .PHONY: demo test lint
@@ -22,9 +23,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: setup.cfg | $(BIN)/pip
-	$(BIN)/pip install --quiet -e .
+	$(BIN)/pip install --quiet $(PIP_OPTIONS) -e .
 	touch $@
 
 $(VENV)/installed-dev: setup.cfg | $(BIN)/pip
-	$(BIN)/pip install --quiet -e '.[dev]'
+	$(BIN)/pip install --quiet $(PIP_OPTIONS) -e '.[dev]'
 	touch $@ $(VENV)/installed

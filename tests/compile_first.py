@@ -1,10 +1,25 @@
 """Fill Numba's cache before the tests are shared out, or each of their processes would compile the same."""
 
+from multiprocessing import Lock, Process
+
+from numba.core.caching import IndexDataCacheFile
+
 import irpps_deap as irpps
 from tests.shops import one_operation
 
 
-def compile_all(with_rules):
+def in_turn(method, lock):
+    def locked(*arguments):
+        with lock:
+            return method(*arguments)
+
+    return locked
+
+
+def compile_all(with_rules, lock):
+    # Both forms of a kernel share an index. Saved at once, they would take the same file for their code.
+    IndexDataCacheFile.save = in_turn(IndexDataCacheFile.save, lock)
+    IndexDataCacheFile.load = in_turn(IndexDataCacheFile.load, lock)
     shop = one_operation(irpps.Part("P", {"F": "worn"})).replace(
         staff=[irpps.Person("S")] if with_rules else []
     )
@@ -12,5 +27,10 @@ def compile_all(with_rules):
 
 
 if __name__ == "__main__":
-    for with_rules in (False, True):
-        compile_all(with_rules)
+    lock = Lock()
+    processes = [Process(target=compile_all, args=(with_rules, lock)) for with_rules in (False, True)]
+    for process in processes:
+        process.start()
+    for process in processes:
+        process.join()
+    raise SystemExit(any(process.exitcode for process in processes))

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from irpps_deap import InputError, load_instance, load_parts, save_instance
+from irpps_deap import InputError, Note, load_instance, load_parts, save_instance
 from irpps_deap.formats.tables.example import example_shop
 from irpps_deap.formats.tables.grid import Clock, Date, Unreadable
 from irpps_deap.formats.tables.number_formats import shown_number, shown_text
@@ -92,7 +92,8 @@ def test_a_zero_that_was_calculated_is_a_zero(tmp_path):
         sheet.write_row(0, 0, ["part", "feature", "failure_mode", "due"])
         sheet.write_row(1, 0, ["A", "Surface", "dirty", "=1-1"])
     path = rewritten(tmp_path / "list.xlsx", (b' fullCalcOnLoad="1"', b""))
-    assert load_parts(path, SHOP).parts[0].due == 0
+    with pytest.warns(Note, match="0 is read in cell D2"):
+        assert load_parts(path, SHOP).parts[0].due == 0
 
 
 def test_a_strict_workbook_is_read(tmp_path):

@@ -15,6 +15,7 @@ from tests.shops import result_of
 
 QUICK = {"algorithm": "ensga2", "generations": 1, "workers": 1}
 MACHINES, CARDS, PEOPLE = "dispatch lists", "route cards", "lists by person"
+bare_numbers = pytest.mark.filterwarnings("ignore:.*is a number, and so:irpps_deap.Note")
 
 
 @pytest.fixture
@@ -44,6 +45,8 @@ def reported(result, now, path, **options):
     return [(one.operation, one.start, one.end.high if one.state == "done" else one.state) for one in work]
 
 
+@bare_numbers
+@pytest.mark.filterwarnings("ignore:.*is read as Mon 4 Jan:irpps_deap.Note")
 @pytest.mark.parametrize(
     "start",
     [1.5, "1,5", "07:30", time(7, 30), "7:30 AM", datetime(2027, 1, 4, 7, 30), "4.1.2027 07:30", "Mon 07:30"],
@@ -65,6 +68,7 @@ def test_sheets_that_disagree_are_both_named(path):
         reported(shift_result(), 3, path)
 
 
+@bare_numbers
 @pytest.mark.parametrize(
     ("entries", "cause"),
     [
@@ -95,6 +99,7 @@ def test_the_planned_start_and_the_calendar_tell_the_day(path):
         ]
 
 
+@bare_numbers
 def test_another_machine_and_person(path):
     options = [irpps.Option("Saw", (4, 5), staff=["Fitter"]), irpps.Option("Lathe", 2, staff=["=Helper"])]
     result = shift_result(

@@ -113,7 +113,8 @@ def test_a_stored_study_is_reused(tmp_path):
     shops = {"shop": ROOT / "tests" / "stored" / "tables-1"}
     design = Study(shops, ["ensga2", "nsga2"], 2, generations=2, parameters={"population_size": [4]})
     calls = []
-    result = run_study(design, tmp_path / "out", plots=False, progress=lambda *_: calls.append(1))
+    with pytest.warns(Note, match="ignores the due dates of 4 parts"):
+        result = run_study(design, tmp_path / "out", plots=False, progress=lambda *_: calls.append(1))
     assert (calls, len(result.runs)) == ([], 4)
 
 
