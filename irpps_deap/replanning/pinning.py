@@ -49,7 +49,7 @@ def _pinned(ids: Sequence[str], instance: Instance, plan: Sequence[Step]) -> lis
     pins = {step[:3]: (*step[:3], machine or step[3]) for step in chosen}
     if split := next((step for step in chosen if not machine and pins[step[:3]][3] != step[3]), None):
         raise InputError(
-            f"its route has {shown(split[2])} on two machines; name one for both, as in PART:OPERATION:MACHINE"
+            f"its route has {shown(split[2])} on two machines; name one, as in PART:OPERATION:MACHINE"
         )
     return list(pins.values())
 
