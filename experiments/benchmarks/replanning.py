@@ -30,7 +30,7 @@ def progress_until(instance: irpps.Instance, plan: irpps.Solution, now: float, r
     for part, feature, operation, machine, *_ in plan.schedule:
         start = max(free["part", part], free["machine", machine])
         end = free["part", part] = free["machine", machine] = start + rng.uniform(
-            *instance.option[operation, machine, None].time
+            *next(one.time for one in instance.operation[operation].options if one.machine == machine)
         )
         if start < now:
             rows.append((part, operation, machine, start, end if end <= now else None, feature))

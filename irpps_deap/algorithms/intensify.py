@@ -17,7 +17,7 @@ from irpps_deap.operators.improvement import GUIDED
 from irpps_deap.operators.metering import Meter, metered
 from irpps_deap.operators.strategies import suited_strategies
 from irpps_deap.operators.tasks import Improved, Task
-from irpps_deap.operators.tuning import PACING
+from irpps_deap.operators.tuning import AIMING, BALANCING, PACING
 from irpps_deap.operators.types import RANDOM, Chromosome, kernel_seed
 from irpps_deap.runtime.evaluation import has_own_evaluate, judge_of
 from irpps_deap.runtime.process_state import seeded
@@ -83,6 +83,16 @@ def _with_leaps(tasks: list[Task], compass: Compass, run: Run, rng: Random) -> l
     return tasks
 
 
+def _with_ends(tasks: list[Task], compass: Compass, run: Run) -> list[Task]:
+    """A long plan gets few tasks, so the ends of its front are not left to chance."""
+    goal, archive, ends = run.toolbox.goal, run.archive, []
+    for task, name in zip(tasks, goal.objectives):
+        aim = compass.end(name, AIMING.far_ties)
+        start = run.toolbox.clone(archive.known[aim_costs(aim, goal, archive.scores).argmin()])
+        ends.append(task._replace(start=start, strategy="rebuild", heading=name, aim=aim))
+    return [*ends, *tasks[len(ends) :]]
+
+
 def plan_tasks(
     offspring: Sequence[Chromosome],
     run: Run,
@@ -111,7 +121,12 @@ def plan_tasks(
             strategy = GUIDED
         start, seed = toolbox.clone(start), kernel_seed(rng)
         tasks.append(Task(start, strategy, heading, aim, known, work, seed, run.deadline, judge))
-    return _with_leaps(tasks, compass, run, rng) if toolbox.problem.shop.rules else tasks
+    if toolbox.problem.shop.rules:
+        return _with_leaps(tasks, compass, run, rng)
+    is_long_front = toolbox.problem.size > BALANCING.long_genes and len(toolbox.goal.objectives) > 1
+    return (
+        _with_ends(tasks, compass, run) if is_long_front and "rebuild" in strategies and not judge else tasks
+    )
 
 
 def _perform(improve: Any, task: Task) -> tuple[Any, int]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from irpps_deap.kernels.search.aim import AIM_RECORD, Aim
 from irpps_deap.model.goal import OBJECTIVES, Goal
+from irpps_deap.operators.tuning import AIMING
 
 # A heading that is listed twice is twice as likely.
 _INNER_HEADINGS = ("blend", "gap", "gap", "step", "step")
@@ -39,7 +40,7 @@ class Compass:
     def __init__(self, goal: Goal, scores: np.ndarray, rng: Random) -> None:
         self._goal, self._scores, self._rng = goal, scores, rng
         # A front that is flat in one objective still needs a scale for it.
-        self._span = np.maximum(np.ptp(scores, axis=0), 0.02 * np.abs(scores).max(axis=0))
+        self._span = np.maximum(np.ptp(scores, axis=0), AIMING.least_span * np.abs(scores).max(axis=0))
         self._span[self._span <= 0] = 1
         self._points = (scores - scores.min(axis=0)) / self._span
 
@@ -51,11 +52,14 @@ class Compass:
     def draw(self, heading: str) -> Aim:
         """An aim under which a cost of 1 is about the length of the front."""
         if heading in self._goal.objectives:
-            # The others only break ties.
-            weights = 0.03 * self._varied(1.0)
-            weights[self._goal.objectives.index(heading)] = 1
-            return self._aim(weights)
+            return self.end(heading, AIMING.ties)
         return {"blend": self._blend, "gap": self._gap, "step": self._step}[heading]()
+
+    def end(self, objective: str, ties: float) -> Aim:
+        """The other objectives only break ties, with about this weight."""
+        weights = ties * self._varied(AIMING.blend_spread)
+        weights[self._goal.objectives.index(objective)] = 1
+        return self._aim(weights)
 
     def _aim(self, weights: np.ndarray, caps: np.ndarray | float = 0, excess: np.ndarray | float = 0) -> Aim:
         scale = self._span * (weights + excess / 2).sum()
@@ -65,16 +69,16 @@ class Compass:
         return np.exp([self._rng.gauss(0, spread) for _ in self._span])
 
     def _blend(self) -> Aim:
-        return self._aim(self._varied(1.0))
+        return self._aim(self._varied(AIMING.blend_spread))
 
     def _weights_at(self, point: np.ndarray) -> np.ndarray:
         """The trade-off that a convex front has at a point."""
-        return self._varied(0.3) / (point + 0.1)
+        return self._varied(AIMING.local_spread) / (point + AIMING.flattening)
 
     def _gap(self) -> Aim:
         """Of a few places between two plans, the one that is farthest from all."""
         count = len(self._points)
-        pairs = np.array([[self._rng.randrange(count) for _ in "ab"] for _ in range(4)])
+        pairs = np.array([[self._rng.randrange(count) for _ in "ab"] for _ in range(AIMING.gaps)])
         middles = self._points[pairs].mean(axis=1)
         # How far each plan is from covering each place.
         shortfalls = (self._points[None] - middles[:, None]).max(axis=2).min(axis=1)
@@ -87,6 +91,8 @@ class Compass:
         chosen, pushed = self._rng.randrange(len(self._points)), self._rng.randrange(len(self._span))
         weights, caps = self._weights_at(self._points[chosen]), self._scores[chosen].copy()
         excess = weights * [self._rng.choice((0, 1, 1)) for _ in weights]
-        caps[pushed] -= self._rng.uniform(0, 0.2) * self._span[pushed] * self._rng.choice((0.1, 1, 3))
+        caps[pushed] -= (
+            self._rng.uniform(0, AIMING.step) * self._span[pushed] * self._rng.choice(AIMING.step_scales)
+        )
         excess[pushed] = weights[pushed]
         return self._aim(weights / 2, caps, excess)

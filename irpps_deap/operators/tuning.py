@@ -41,6 +41,20 @@ class Pacing(NamedTuple):
     slice: float = 400_000  # The work between two looks at the clock.
 
 
+class Aiming(NamedTuple):
+    """Weights and steps are in lengths of the front."""
+
+    least_span: float = 0.02  # The length of a flat front, as a share of its scores.
+    ties: float = 0.03  # The weight of the other objectives, at one's end.
+    far_ties: float = 0.001  # The same on a long plan, whose front has too few generations to grow outwards.
+    blend_spread: float = 1.0  # Of the logarithms of random weights,
+    local_spread: float = 0.3  # and of those that follow the front's slope.
+    flattening: float = 0.1  # Keeps that slope finite at the ends.
+    gaps: int = 4  # Drawn, to take the widest.
+    step: float = 0.2  # The longest past a plan,
+    step_scales: tuple[float, ...] = (0.1, 1, 3)  # times one of these.
+
+
 class Seeding(NamedTuple):
     work_a_gene: float = 200
     most_work: float = 6e6
@@ -188,4 +202,5 @@ class Guiding(NamedTuple):
 
 
 PACING, SEEDING, TABU, BLOCKS, PARTS = Pacing(), Seeding(), Tabu(), Blocks(), Parts()
+AIMING = Aiming()
 ANNEALING, BALANCING, DISPATCHING, GUIDING = Annealing(), Balancing(), Dispatching(), Guiding()

@@ -86,7 +86,8 @@ class Run:
     @property
     def _winding_up(self) -> float:
         """The time that is kept back for turning the archive into a result."""
-        rows = self.toolbox.problem.size * (self.archive.size if len(self.toolbox.goal.objectives) > 1 else 1)
+        plans = min(self.archive.size, len(self.archive.known) + self.population_size)
+        rows = self.toolbox.problem.size * (plans if len(self.toolbox.goal.objectives) > 1 else 1)
         return min(_MOST_KEPT_BACK * (self.budget.time_limit or 0), _SECONDS_A_ROW * rows)
 
     @property

@@ -40,3 +40,10 @@ def test_a_population_that_was_asked_for_stays():
 def test_a_generation_budget_gives_one_result_on_any_number_of_workers(crankshafts):
     few, many = (irpps.solve(crankshafts, generations=2, workers=count) for count in (1, 14))
     assert few.solutions == many.solutions
+
+
+def test_every_generation_of_a_long_plan_aims_at_each_end():
+    toolbox, seen = irpps.memetic(irpps.generate(600, 12, 4, 1)), []
+    toolbox.register("improve", lambda task: seen.append((task.heading, task.strategy)) or task.start)
+    irpps.solve(toolbox.problem.instance, toolbox, generations=1, population_size=4, workers=1)
+    assert seen[:3] == [("energy", "rebuild"), ("makespan", "rebuild"), ("max_load", "rebuild")]
