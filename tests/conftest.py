@@ -1,5 +1,6 @@
 import gc
 import random
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -57,3 +58,9 @@ def command(capsys, tmp_path, monkeypatch):
         return ending.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(autouse=True, scope="session")
+def heeding_ctrl_c():
+    """A shell's background jobs ignore it, and would pass that on to the commands that tests interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
