@@ -56,18 +56,19 @@ def _tabu(climber: Climber, work: float, rng: Random, keeps_choices: bool = Fals
     climber.load(climber.best)
 
 
-def _shorten(
-    climber: Climber, task: Task, work: float, rng: Random, keeps_choices: bool = False, is_lean: bool = True
-) -> None:
-    """Tabu search: on the lean graph as far as that can tell, and then on both replays."""
+def _lean_share(climber: Climber, usual: float, serves_the_goal: bool) -> float:
+    """What a search on the lean graph gets of some work: all, if nothing that counts escapes it."""
     traits = traits_of(climber.problem)
-    share = (
-        0
-        if not (is_lean and traits.is_lean)
-        else 1
-        if traits.is_exact and _only_makespan(task)
-        else BLOCKS.share
-    )
+    if not traits.is_lean:
+        return 0
+    return 1 if traits.is_exact and serves_the_goal else usual
+
+
+def _shorten(
+    climber: Climber, task: Task, work: float, rng: Random, *, is_lean: bool, keeps_choices: bool = False
+) -> None:
+    """Tabu search: if `is_lean`, on the lean graph as far as that can tell; and then on both replays."""
+    share = _lean_share(climber, BLOCKS.share, _only_makespan(task)) if is_lean else 0
     if share:
         with _on_lean_graph(climber, task, rng, keeps_choices or not _only_makespan(task)) as sequencer:
             sequencer.shorten(share * work)
@@ -89,25 +90,24 @@ def _paths_mislead(climber: Climber, task: Task) -> bool:
     return climber.has_calendars and not _only_makespan(task) and not _hurries(climber, task)
 
 
+def _settling_share(climber: Climber, task: Task) -> tuple[float, bool]:
+    """The tabu search's share of settling, and whether it must keep the new machines throughout."""
+    if _only_makespan(task):
+        return 1, False
+    if _hurries(climber, task):
+        return TABU.share_when_hurrying, False
+    waits = climber.waiting_cost() > TABU.waiting * climber.idle_cost()
+    return TABU.share_in_settling if waits and not _paths_mislead(climber, task) else 0, True
+
+
 def _settle(climber: Climber, task: Task, rng: Random) -> None:
     """Mend the sequence after routes and machines have changed."""
-    work, waits = (
-        (1 - BALANCING.share) * task.work,
-        climber.waiting_cost() > TABU.waiting * climber.idle_cost(),
-    )
-    share = TABU.share_in_settling if waits and not _paths_mislead(climber, task) else 0.0
-    share = 1.0 if _only_makespan(task) else TABU.share_when_hurrying if _hurries(climber, task) else share
+    work = (1 - BALANCING.share) * task.work
+    share, keeps_choices = _settling_share(climber, task)
     if share:
         is_lean = _blocks_pay(climber.problem, task.start.fitness.goal)
-        _shorten(climber, task, TABU.with_old_choices * share * work, rng, True, is_lean)
-        _shorten(
-            climber,
-            task,
-            (1 - TABU.with_old_choices) * share * work,
-            rng,
-            share == TABU.share_in_settling,
-            is_lean,
-        )
+        for stage, keeps in ((TABU.with_old_choices, True), (1 - TABU.with_old_choices, keeps_choices)):
+            _shorten(climber, task, stage * share * work, rng, is_lean=is_lean, keeps_choices=keeps)
     if share < 1:
         heat = ANNEALING.settling_heat.draw(rng)
         climber.anneal((1 - share) * work, heat, ANNEALING.reassigning[climber.has_rules])
@@ -122,26 +122,27 @@ def _tabu_share(climber: Climber, task: Task) -> float:
     return TABU.share_with_calendars if climber.has_calendars else TABU.share
 
 
-def tabu(climber: Climber, task: Task, rng: Random) -> None:
-    """Tabu search on the critical paths of both replays."""
+def _shorten_and_polish(climber: Climber, task: Task, rng: Random, is_lean: bool) -> None:
     share = _tabu_share(climber, task)
-    _tabu(climber, share * task.work, rng)
+    _shorten(climber, task, share * task.work, rng, is_lean=is_lean)
     if share < 1:
         polish(climber, task._replace(work=(1 - share) * task.work), rng)
+
+
+def tabu(climber: Climber, task: Task, rng: Random) -> None:
+    """Tabu search on the critical paths of both replays."""
+    _shorten_and_polish(climber, task, rng, is_lean=False)
 
 
 def blocks(climber: Climber, task: Task, rng: Random) -> None:
     """As `tabu`, but first on the lean graph."""
-    share = _tabu_share(climber, task)
-    _shorten(climber, task, share * task.work, rng)
-    if share < 1:
-        polish(climber, task._replace(work=(1 - share) * task.work), rng)
+    _shorten_and_polish(climber, task, rng, is_lean=True)
 
 
 def parts(climber: Climber, task: Task, rng: Random) -> None:
     """Anneal the order of whole parts, then the paths to those that are late; and then as `resequence`."""
-    traits, is_all = traits_of(climber.problem), is_about_time(task.start.fitness.goal)
-    share = 0 if not traits.is_lean else 1 if traits.is_exact and is_all else PARTS.share
+    is_all = is_about_time(task.start.fitness.goal)
+    share = _lean_share(climber, PARTS.share, is_all)
     if share:
         listing, warmth = PARTS.listing.draw(rng), 1 if is_all else PARTS.mixed_heat.draw(rng)
         with _on_lean_graph(climber, task, rng, keeps_choices=not is_all) as sequencer:

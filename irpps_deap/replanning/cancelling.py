@@ -8,13 +8,12 @@ import attrs
 
 from irpps_deap.errors import Faults, InputError, at, require_known, shown
 from irpps_deap.formats.tables.records import Record
+from irpps_deap.model.commitments import Defect
 from irpps_deap.model.history import History, Work
 from irpps_deap.model.instance import Instance
 from irpps_deap.model.text import listed
 from irpps_deap.replanning.events import Entries, Ids, each, has_begun, place, split
 from irpps_deap.replanning.trail import Trail
-
-Defect = tuple[str, str]  # A part and a feature.
 
 
 def read_drops(drop: Entries, shop: Instance) -> list[Defect]:
