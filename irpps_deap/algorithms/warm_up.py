@@ -19,11 +19,12 @@ from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.shop.entities import Feature, Machine, Operation, Part
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.runtime.archive import thin
+from irpps_deap.runtime.process_state import no_garbage_collection
 from irpps_deap.runtime.workers.cores import core_count
 from irpps_deap.search.aims import make_aim
 from irpps_deap.search.balancing import balance
 from irpps_deap.search.climber import Climber
-from irpps_deap.search.dispatching import dispatch
+from irpps_deap.search.dispatching import Dispatcher, Rule
 from irpps_deap.search.kernels.paths.memory import new_memory
 from irpps_deap.search.kernels.paths.tabu import tabu_search
 from irpps_deap.search.simplified_plan import SimplifiedPlan
@@ -64,13 +65,13 @@ def run_first_half() -> None:
 
 def _run_second_half() -> None:
     climber = _climber()
-    dispatch(climber)
+    Dispatcher(climber, Random(0)).load(Rule())
     balance(climber, 1, 1, Random(0))
 
 
 def _start_helper(stack: ExitStack) -> None:
     """Numba compiles on one core. Another process fills its cache with the first half meanwhile."""
-    code = f"from {__name__} import run_first_half as run; run()"
+    code = f"import gc; gc.disable(); from {__name__} import run_first_half as run; run()"
     quiet: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     with suppress(OSError):
         helper = subprocess.Popen([sys.executable, "-c", code], cwd=Path(__file__).parents[2], **quiet)
@@ -88,7 +89,7 @@ def warm_up(improves: bool = False) -> None:
         if may_share:
             _start_helper(helpers)
 
-    with on_compile(on_first_compile):
+    with on_compile(on_first_compile), no_garbage_collection():
         if not improves:
             return _run_operators()
         with helpers:

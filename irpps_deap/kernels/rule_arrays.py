@@ -75,7 +75,8 @@ class RuleNumbers:
         }
         sizes = [1 + len(own) for own in self._families.values()]
         starts = np.cumsum([max(sizes, default=1), *(size * (size - 1) for size in sizes)]).tolist()
-        self._first_cell, self._cells = dict(zip(self._families, starts)), starts[-1]
+        # The spare cells at the end let a search guess with one machine's row and another's family.
+        self._first_cell, self._cells = dict(zip(self._families, starts)), starts[-1] + starts[0]
 
     def hours(self, machine: str | None, person: str | None = None) -> int:
         return self._hours.setdefault(self._instance.hours(machine, person), len(self._hours))

@@ -1,9 +1,11 @@
 """Search directions: at the ends of the archive, at its gaps, and just past its points."""
 
+import math
 from collections.abc import Iterable
 from random import Random
 from typing import NamedTuple
 
+import moocore
 import numpy as np
 
 from irpps_deap.kernels.problem import Problem
@@ -52,15 +54,25 @@ def aim_costs(aim: Aim, goal: Goal, scores: np.ndarray) -> np.ndarray:
     return (scores * terms["weight"] + np.maximum(0, scores - terms["cap"]) * terms["excess"]).sum(axis=1)
 
 
+def _least_spans(problem: Problem, goal: Goal, scores: np.ndarray) -> np.ndarray:
+    """A front that is flat in one objective still needs a scale for it, even at a tardiness of 0."""
+    delay = problem.shop.options["high"].mean() * math.sqrt(problem.size) if problem.size else 0
+    late = [delay * (name == "tardiness") for name in goal.objectives]
+    return np.maximum(AIMING.least_span * np.abs(scores).max(axis=0), late)
+
+
 class Compass:
     """Draws aims for the front that has these scores."""
 
-    def __init__(self, goal: Goal, scores: np.ndarray, rng: Random) -> None:
+    def __init__(self, problem: Problem, goal: Goal, scores: np.ndarray, rng: Random) -> None:
         self._goal, self._scores, self._rng = goal, scores, rng
-        # A front that is flat in one objective still needs a scale for it.
-        self._span = np.maximum(np.ptp(scores, axis=0), AIMING.least_span * np.abs(scores).max(axis=0))
+        self._span = np.maximum(np.ptp(scores, axis=0), _least_spans(problem, goal, scores))
         self._span[self._span <= 0] = 1
-        self._points = (scores - scores.min(axis=0)) / self._span
+        self._covered = self._points = (scores - scores.min(axis=0)) / self._span
+        # Objectives that rise and fall together share one weight.
+        centred = self._points - self._points.mean(axis=0)
+        centred /= np.maximum(1e-12, np.linalg.norm(centred, axis=0))
+        self._shares = 1 / np.maximum(1, np.maximum(0, centred.T @ centred).sum(axis=0))
 
     @property
     def headings(self) -> tuple[str, ...]:
@@ -75,7 +87,7 @@ class Compass:
 
     def _end(self, objective: str) -> Aim:
         """The other objectives only break ties."""
-        weights = AIMING.ties.draw(self._rng) * self._varied(AIMING.blend_spread)
+        weights = AIMING.ties.draw(self._rng) * self._varied(AIMING.blend_spread) * self._shares
         weights[self._goal.objectives.index(objective)] = 1
         return self._aim(weights)
 
@@ -86,23 +98,36 @@ class Compass:
     def _varied(self, spread: float) -> np.ndarray:
         return np.exp([self._rng.gauss(0, spread) for _ in self._span])
 
-    def _blend(self) -> Aim:
-        return self._aim(self._varied(AIMING.blend_spread))
-
     def _weights_at(self, point: np.ndarray) -> np.ndarray:
         """The trade-off that a convex front has at a point."""
-        return self._varied(AIMING.local_spread) / (point + AIMING.flattening)
+        return self._varied(AIMING.local_spread) * self._shares / (np.maximum(0, point) + AIMING.flattening)
 
-    def _gap(self) -> Aim:
-        """Of a few places between two plans, the one that is farthest from all."""
+    def _gain(self, point: np.ndarray) -> float:
+        """The hypervolume that a point would add to the plans, and to the places that are aimed at."""
+        shaded, corner = np.maximum(self._covered, point), np.full(len(point), 1.1)
+        shaded = shaded[moocore.is_nondominated(shaded)]
+        return float(np.prod(corner - point) - moocore.hypervolume(shaded, ref=corner))
+
+    def _opening(self) -> np.ndarray:
+        """Of some places between two plans and a little ahead of the front, the one that would add most."""
         count = len(self._points)
         pairs = np.array([[self._rng.randrange(count) for _ in "ab"] for _ in range(AIMING.gaps)])
         middles = self._points[pairs].mean(axis=1)
-        # How far each plan is from covering each place.
-        shortfalls = (self._points[None] - middles[:, None]).max(axis=2).min(axis=1)
-        chosen = shortfalls.argmax()
-        weights = self._weights_at(middles[chosen])
-        return self._aim(weights / 2, self._scores[pairs[chosen]].mean(axis=0), weights)
+        behind = np.maximum(0, (middles[:, None] - self._points).min(axis=2).max(axis=1))
+        chosen = max(middles - behind[:, None] - AIMING.lead, key=self._gain)
+        self._covered = np.vstack((self._covered, chosen))
+        return chosen
+
+    def _blend(self) -> Aim:
+        """A weighted sum."""
+        return self._aim(self._weights_at(self._opening()))
+
+    def _gap(self) -> Aim:
+        """Caps lead into the dents of a front, which no weighted sum does."""
+        weights = self._weights_at(point := self._opening())
+        return self._aim(
+            weights / 2, self._scores.min(axis=0) + (point + AIMING.lead / 2) * self._span, weights
+        )
 
     def _step(self) -> Aim:
         """Push one objective of a plan a little further, while the others are held or, by chance, let go."""

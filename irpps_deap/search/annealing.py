@@ -6,29 +6,12 @@ import numpy as np
 
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.search.climber import Climber
-from irpps_deap.search.kernels.aim import COST, ENERGY, MAX_LOAD
+from irpps_deap.search.kernels.aim import ENERGY
 from irpps_deap.search.kernels.lists import anneal as kernel
 from irpps_deap.search.kernels.lists.finds import Finds, new_finds
-from irpps_deap.search.kernels.timetable import (
-    KEEPS_OPTIONS,
-    NAMES_PEOPLE,
-    TAKES_ANY,
-    Timetable,
-    load_genes,
-    new_timetable,
-)
+from irpps_deap.search.kernels.timetable import Timetable, load_genes, new_timetable
 from irpps_deap.search.tasks import slices
 from irpps_deap.search.tuning import ANNEALING, Walk
-
-
-def _prices(climber: Climber, rng: Random) -> np.ndarray:
-    """Work is the dearer, the busier its machine or person is. A usual unit of work costs 1."""
-    resources = len(climber.shop.clocks) - len(climber.shop.parts)
-    work = climber.work()[:resources]
-    noise = np.exp([rng.gauss(0, ANNEALING.price_noise) for _ in work])
-    use = work * climber.paces()[:resources]
-    prices = (use / (use.max() or 1)) ** ANNEALING.scarcity * noise
-    return prices * work[: len(climber.shop.machines)].sum() / (prices @ work or 1)
 
 
 def _softened(shop: Shop, factor: float) -> Shop:
@@ -49,22 +32,18 @@ def _no_finds(climber: Climber) -> Finds:
 def _set_terms(climber: Climber, table: Timetable, walk: Walk, rng: Random) -> None:
     """All that stays the same throughout a walk."""
     state, settings, shop = table.state[0], climber.annealing.settings[0], climber.shop
-    unit, slopes, size = climber.cost_unit(), climber.slopes(), climber.problem.size
-    prices, machines = _prices(climber, rng), len(shop.machines)
+    unit, size, prices = climber.cost_unit(), climber.problem.size, climber.prices(rng)
+    state["node_work"], state["margin"] = ANNEALING.node_work[not shop.rules.is_plain], walk.margin * unit
     table.prices[: len(prices)] = prices
-    state["node_work"] = ANNEALING.node_work[not shop.rules.is_plain]
-    state["margin"], state["work_toll"] = walk.margin * unit, ANNEALING.work_toll.draw(rng)
-    # An operation's later end delays only its share of all work.
-    per_delay = (climber.haste() + slopes[MAX_LOAD]) / machines / state["work_toll"]
-    per_delay += 1e-3 * unit / climber.time_unit
-    state["energy_toll"], state["cost_toll"] = slopes[[ENERGY, COST]] / (per_delay or 1)
-    if state["greed"] == NAMES_PEOPLE:
-        state["work_toll"] = table.prices[machines:] = 0
+    table.prices[len(shop.machines) :] *= not state["names_people"]
     for name in ("shifting", "reassigning", "focus"):
         settings[name] = getattr(walk, name)
-    settings["hope"] = ANNEALING.hope * unit
+    # Where operations place themselves, the list says little of what follows what.
+    has_queues = not (state["reach"] or state["names_people"])
+    settings["placing"] = max(ANNEALING.placing, settings["keeps_ways"]) * has_queues
+    settings["hope"], settings["noise"] = walk.hope.draw(rng) * unit, ANNEALING.noise * unit
     settings["path_length"] = ANNEALING.path_blame * climber.time_unit
-    settings["sweep_work"] = ANNEALING.sweep * size * min(size, ANNEALING.sweep_genes)
+    settings["sweep_work"] = size * min(ANNEALING.sweep, np.inf if has_queues else size / 2)
 
 
 def _walk(
@@ -94,10 +73,10 @@ def sort_by_start(climber: Climber) -> None:
     climber.sort_by(climber.operations["start_low"] + climber.operations["start_high"])
 
 
-def anneal(climber: Climber, walk: Walk, work: float, rng: Random, greed: int = KEEPS_OPTIONS) -> None:
+def anneal(climber: Climber, walk: Walk, work: float, rng: Random, names_people: bool = False) -> None:
     """On the true objectives. It ends on the last plan that it accepted."""
     sort_by_start(climber)
-    climber.state["greed"], climber.annealing.settings["sorts"] = greed, True
+    climber.state["names_people"] = names_people
     _walk(climber, climber.shop, climber.table, climber.finds, walk, work, rng)
     climber.replay()
 
@@ -118,7 +97,7 @@ def _certain(shop: Shop, high_share: float) -> Shop:
     )
 
 
-def fill_gaps(climber: Climber, walk: Walk, work: float, rng: Random, greed: int = KEEPS_OPTIONS) -> None:
+def fill_gaps(climber: Climber, walk: Walk, work: float, rng: Random) -> None:
     """With the list as priorities, where each operation takes the first gap that holds it.
 
     Across closed time the replays drift apart by whole shifts, so there the high one is planned for.
@@ -127,28 +106,14 @@ def fill_gaps(climber: Climber, walk: Walk, work: float, rng: Random, greed: int
     shop = _certain(climber.shop, 1 if has_calendars else climber.aim["high_share"][0])
     table, finds = new_timetable(shop), _no_finds(climber)
     load_genes(shop, table.nodes, table.order, climber.genes())
-    table.state["reach"], table.state["greed"] = ANNEALING.reach, greed
+    table.state["reach"] = ANNEALING.reach
     table.state["counts_energy"] = climber.state["counts_energy"]
-    climber.annealing.settings["sorts"] = greed == KEEPS_OPTIONS
     _walk(climber, shop, table, finds, walk, work, rng)
     if finds.tally["best_cost"] < np.inf:
         climber.tally["moves"] += finds.tally[0]["moves"]
         load_genes(climber.shop, climber.table.nodes, climber.table.order, finds.plans[0])
         climber.sort_by(finds.starts)
     climber.replay()
-
-
-def place_units(climber: Climber, walk: Walk, work: float, rng: Random, by_due_date: bool) -> None:
-    """Place the units one after another, each operation with the option that suits it. Vary their order."""
-    parts, units = climber.shop.parts, climber.annealing.mover.units
-    sizes = np.maximum(1, np.bincount(units, None, len(parts)))
-    keys = np.bincount(units, climber.operations["end_high"], len(parts)) / sizes
-    if by_due_date:
-        dues = np.full(len(parts), np.inf)
-        np.minimum.at(dues, parts["unit"], parts["due"] / np.sqrt(np.maximum(parts["priority"], 1e-9)))
-        keys = np.lexsort((keys, dues)).argsort().astype(float)
-    climber.sort_by(keys.argsort(kind="stable").argsort()[units])
-    fill_gaps(climber, walk, work, rng, TAKES_ANY)
 
 
 def propose(climber: Climber, temperature: float, reassigning: float, work: float) -> bool:
@@ -158,7 +123,7 @@ def propose(climber: Climber, temperature: float, reassigning: float, work: floa
     climber.state["margin"], climber.state["node_work"] = temperature, ANNEALING.node_work[1]
     settings["temperature"] = settings["hope"] = temperature
     settings["shifting"], settings["reassigning"] = ANNEALING.resequence.shifting, reassigning
-    settings["sweep_work"], settings["takes_one"] = work, True
+    settings["sweep_work"], settings["takes_one"], settings["placing"] = work, True, 0
     is_made = kernel.anneal(
         climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, work
     )

@@ -1,6 +1,7 @@
 """One plan under compiled local search, with its aim and the best plans met so far."""
 
 import math
+from random import Random
 
 import numpy as np
 
@@ -8,9 +9,10 @@ from irpps_deap.kernels.problem import Problem
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.interval import score
 from irpps_deap.search.aims import folded
-from irpps_deap.search.kernels.aim import COST, ENERGY, FLOW_TIME, MAKESPAN, MAX_LOAD, PRICED, TARDINESS, Aim
-from irpps_deap.search.kernels.lists.anneal import anneal, new_annealing
+from irpps_deap.search.kernels.aim import COST, ENERGY, FLOW_TIME, MAKESPAN, PRICED, TARDINESS, Aim
+from irpps_deap.search.kernels.lists.anneal import anneal
 from irpps_deap.search.kernels.lists.finds import new_finds
+from irpps_deap.search.kernels.lists.proposals import new_annealing
 from irpps_deap.search.kernels.timetable import load_genes, new_timetable, store_genes
 from irpps_deap.search.loads import open_shares, work_of
 from irpps_deap.search.tuning import ANNEALING
@@ -64,7 +66,7 @@ class Climber:
 
     def replay(self) -> None:
         """Time the list as it stands, and keep it if it is good."""
-        self.state["greed"] = 0
+        self.state["names_people"] = 0
         anneal(self.shop, self.table, self.aim, self.finds, self.annealing, self.rng, 0.0)
 
     def load(self, genes: np.ndarray) -> None:
@@ -132,11 +134,6 @@ class Climber:
         """That of gaps and set-ups, in both replays."""
         return np.array([self.operations[f"waste_{side}"].sum() for side in ("low", "high")])
 
-    def waiting_cost(self) -> float:
-        """What the makespan costs beyond the largest load."""
-        scores = self.figures()[0]
-        return float(self.slopes()[MAKESPAN] * (scores[MAKESPAN] - scores[MAX_LOAD]))
-
     def work(self) -> np.ndarray:
         """Of each clock, without set-ups."""
         return work_of(self.shop, self.operations["option"], self.times)
@@ -147,6 +144,17 @@ class Climber:
         setups = np.bincount(shop.options["machine"][live["option"]], live["setup_high"], len(work))
         shares = open_shares(shop, float(self.table.sums[MAKESPAN, 1]))[shop.clocks["hours"]]
         return (1 + setups / np.maximum(work, self.time_unit)) / shares
+
+    def prices(self, rng: Random) -> np.ndarray:
+        """Work is the dearer, the busier its machine or person is. A usual unit of work costs 1."""
+        resources = len(self.shop.clocks) - len(self.shop.parts)
+        work = self.work()[:resources]
+        noise, use = (
+            np.exp([rng.gauss(0, ANNEALING.price_noise) for _ in work]),
+            work * self.paces()[:resources],
+        )
+        prices = (use / (use.max() or 1)) ** ANNEALING.scarcity * noise
+        return prices * work[: len(self.shop.machines)].sum() / (prices @ work or 1)
 
     def sort_by(self, keys: np.ndarray) -> None:
         """Order the genes that are not frozen by keys that never fall along a part or a wait."""

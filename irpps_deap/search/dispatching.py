@@ -1,58 +1,109 @@
-"""New orders from dispatching rules."""
+"""New plans from dispatching rules, and the search for a rule that suits a shop and an aim."""
 
 import math
 import time
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
 from irpps_deap.search.climber import Climber
 from irpps_deap.search.kernels import dispatch as kernel
-from irpps_deap.search.kernels.aim import ENERGY, MAX_LOAD
+from irpps_deap.search.kernels.aim import COST, ENERGY, MAKESPAN, MAX_LOAD, TARDINESS
+from irpps_deap.search.kernels.timetable import load_genes
 from irpps_deap.search.tuning import DISPATCHING
 
+_LEAST_WEIGHT = 0.02  # Of a unit with no due date, beside the one of highest priority.
+_WORK_A_GENE, _WORK_A_TRIAL = 30, 8000  # Around the kernel.
 
-def dispatch(
-    climber: Climber,
-    patience: float = 0,
-    batching: float = 0,
-    stretch: float = 1,
-    turn: float = 0,
-    setups: float = 1,
-) -> None:
-    """See the kernel's RULE_RECORD. `stretch` scales the largest load to the horizon, and `turn` that."""
-    rule, table = np.zeros(1, kernel.RULE_RECORD), climber.table
-    # These two multiply loads, which grow with the plan.
-    scale = min(1, DISPATCHING.full_genes / climber.problem.size)
-    rule["patience"], rule["batching"], rule["setups"] = scale * patience, scale * batching, setups
-    rule["horizon"], rule["noise"] = stretch * climber.figures()[0][MAX_LOAD], 2 * climber.time_unit
-    rule["turn"], rule["high_share"] = turn * rule["horizon"], climber.aim["high_share"][0]
-    rule["frozen"] = climber.state["frozen"]
-    kernel.dispatch(
-        climber.shop,
-        table.nodes,
-        table.order,
-        kernel.new_dispatcher(climber.shop, rule, climber.work()),
-        climber.rng,
+
+class Rule(NamedTuple):
+    """See the kernel's RULE_RECORD. Here nothing depends on the shop's units."""
+
+    patience: float = 0
+    batching: float = 0
+    stretch: float = 0  # How far the horizon lies beyond the largest load, as a share of that.
+    turn: float = 0  # As a share of the horizon.
+    by_due_date: float = 0
+    setups: float = 1
+    loyalty: float = math.inf  # In mean operation times.
+    scarcity: float = 0  # The delay that a unit of priced work counts as.
+    saving: float = 1  # Scales the fees for energy and money.
+    high_share: float = 1
+
+
+def _fees(climber: Climber) -> np.ndarray:
+    """Each option's energy and money, as a delay of one operation, which holds up its share of all work."""
+    slopes, options = climber.slopes(), climber.shop.options
+    per_delay = (climber.haste() + slopes[MAX_LOAD]) / len(climber.shop.machines)
+    per_delay += 1e-3 * climber.cost_unit() / climber.time_unit
+    rates = slopes[ENERGY] * options["power"] + slopes[COST] * options["rate"]
+    return (rates * climber.times + slopes[COST] * options["fee"]) / (per_delay or 1)
+
+
+class Dispatcher:
+    """Makes new plans from the one that a climber holds at first."""
+
+    def __init__(self, climber: Climber, rng: Random) -> None:
+        self._climber, self._start, self._seed = climber, climber.genes(), rng.getrandbits(63)
+        prices, options = climber.prices(rng), climber.shop.options
+        self._work = climber.times * (prices[options["machine"]] + prices[options["person"]])
+        self._fees = _fees(climber)
+        self._load, parts = climber.figures()[0][MAX_LOAD], climber.shop.parts
+        self._outlooks = np.zeros(len(climber.shop.clocks), kernel.OUTLOOK_RECORD)
+        self._outlooks["left"] = climber.work()
+        units, priorities = self._outlooks[-len(parts) :], parts["priority"] * np.isfinite(parts["due"])
+        units["unit_left"] = np.bincount(parts["unit"], units["left"], len(parts))
+        units["due"], units["weight"] = 2 * climber.table.sums[MAKESPAN, 1], _LEAST_WEIGHT
+        np.minimum.at(units["due"], parts["unit"], parts["due"])
+        np.maximum.at(units["weight"], parts["unit"], priorities / (priorities.max() or 1))
+
+    def load(self, rule: Rule) -> float:
+        """Load the plan that a rule gives. Returns the work that this took."""
+        climber, shop, table = self._climber, self._climber.shop, self._climber.table
+        horizon, size = (1 + rule.stretch) * self._load, climber.problem.size
+        scale = min(1, DISPATCHING.full_genes / size)  # For the terms that multiply loads.
+        fields = rule._asdict() | {
+            "frozen": climber.state["frozen"],
+            "patience": scale * rule.patience,
+            "batching": scale * rule.batching,
+            "horizon": horizon,
+            "turn": rule.turn * horizon,
+            "noise": 2 * climber.time_unit,
+            "loyalty": rule.loyalty * climber.time_unit,
+            "high_share": min(1, rule.high_share),
+            "work": _WORK_A_GENE * size + _WORK_A_TRIAL,
+        }
+        terms = np.array([tuple(fields[name] for name in kernel.RULE_RECORD.names or ())], kernel.RULE_RECORD)
+        state = kernel.new_dispatcher(
+            shop, terms, self._outlooks, rule.scarcity * self._work + rule.saving * self._fees
+        )
+        load_genes(shop, table.nodes, table.order, self._start)
+        kernel.dispatch(shop, table.nodes, table.order, state, np.full(1, self._seed, np.uint64))
+        climber.replay()
+        return float(terms[0]["work"])
+
+
+def _random_rule(slopes: np.ndarray, rng: Random) -> Rule:
+    rule = Rule._make(getattr(DISPATCHING, name).draw(rng) for name in Rule._fields)
+    piles = slopes[ENERGY] > 0 and rng.random() < 0.5
+    return rule._replace(
+        batching=rule.batching * piles, by_due_date=rule.by_due_date * (slopes[TARDINESS] > 0)
     )
-    climber.replay()
 
 
 def redispatch(climber: Climber, work: float, rng: Random) -> None:
-    """Load the best order that some random rules give. Dispatching cannot be cut short."""
-    best, cheapest, ranges = climber.genes(), math.inf, DISPATCHING
-    batches = climber.slopes()[ENERGY] * climber.idle_energy().sum() > 0
-    for _ in range(max(ranges.trials, int(work / (ranges.work_a_gene * climber.problem.size)))):
-        if time.monotonic() + ranges.seconds_a_gene * climber.problem.size < climber.deadline:
-            batching, stretch = batches * ranges.batching.draw(rng), 1 + ranges.stretch.draw(rng)
-            dispatch(
-                climber,
-                ranges.patience.draw(rng),
-                batching,
-                stretch,
-                rng.uniform(*ranges.turn),
-                ranges.setups.draw(rng),
+    """Try rules, and load the best one's plan. Dispatching cannot be cut short."""
+    dispatcher, slopes, left, trials = Dispatcher(climber, rng), climber.slopes(), work, 0
+    best, cheapest, best_rule = climber.genes(), math.inf, Rule()
+    last_start = climber.deadline - DISPATCHING.seconds_a_gene * climber.problem.size
+    while (left > 0 or trials < DISPATCHING.trials) and time.monotonic() < last_start:
+        rule = _random_rule(slopes, rng)
+        if trials >= DISPATCHING.trials and left < 0.9 * work:
+            rule = Rule._make(
+                old if rng.random() < DISPATCHING.kept else new for old, new in zip(best_rule, rule)
             )
-            if climber.cost() < cheapest:
-                cheapest, best = climber.cost(), climber.genes()
+        left, trials = left - dispatcher.load(rule), trials + 1
+        if climber.cost() < cheapest:
+            cheapest, best, best_rule = climber.cost(), climber.genes(), rule
     climber.load(best)

@@ -20,7 +20,7 @@ from irpps_deap.search.aims import Compass, aim_costs, is_unseen, unpriced
 from irpps_deap.search.bandit import reward
 from irpps_deap.search.improvement import GUIDED
 from irpps_deap.search.kernels.aim import Aim
-from irpps_deap.search.pacing import can_settle, is_deep, task_work
+from irpps_deap.search.pacing import pace_of
 from irpps_deap.search.strategies import suited_strategies
 from irpps_deap.search.tasks import Improved, Task
 from irpps_deap.search.tuning import PACING
@@ -46,7 +46,7 @@ def start_for(offspring: Chromosome, aim: Aim, run: Run, rng: Random = RANDOM) -
     is_stuck = not others and len(log) > PACING.stuck and log[-1][name] == log[-1 - PACING.stuck][name]
     if is_stuck and rng.random() < PACING.fresh:
         return toolbox.repair(toolbox.individual())
-    return offspring if can_settle(run) else rng.choice(run.population)
+    return offspring if pace_of(run).settles else rng.choice(run.population)
 
 
 def plan_tasks(
@@ -58,7 +58,8 @@ def plan_tasks(
 ) -> list[Task]:
     """A task for each offspring, with its own aim, start, strategy and seed."""
     toolbox, archive, tasks = run.toolbox, run.archive, []
-    compass, work = Compass(toolbox.goal, archive.scores, rng), effort * task_work(run)
+    compass, pace = Compass(toolbox.problem, toolbox.goal, archive.scores, rng), pace_of(run)
+    offspring, work = offspring[: pace.tasks if pace.headings else None], effort * pace.work
     if not strategies:
         strategies = suited_strategies(toolbox.problem, toolbox.goal)
         # Named as often as all others together, it starts with half of the tasks.
@@ -71,11 +72,14 @@ def plan_tasks(
     known = archive.scores[: 0 if archive.violation else None]
     evaluations = (run.meter.most - run.evaluations) / max(1, len(offspring)) - 1
     start_from = getattr(toolbox, "start", start_for)  # A toolbox may have borrowed `tasks` alone.
-    headings = compass.headings
-    if is_deep(run):
-        strategies = [name for name in strategies if name in (*PACING.deep_strategies, GUIDED)] or strategies
-        headings = toolbox.goal.objectives + PACING.deep_headings * len(toolbox.goal.objectives)
-    choices = [_chosen(names, len(offspring), run) for names in (strategies, headings)]
+    strategies = (
+        [name for name in strategies if name in (*pace.strategies, GUIDED)]
+        if set(pace.strategies) & set(strategies)
+        else strategies
+    )
+    choices = [
+        _chosen(names, len(offspring), run) for names in (strategies, pace.headings or compass.headings)
+    ]
     # What only `guided` can see goes to that first.
     choices[0].sort(key=lambda name: name != GUIDED)
     choices[1].sort(key=lambda name: bool(judge) and name not in unpriced(toolbox.goal))

@@ -4,6 +4,7 @@ Only a run that has nothing but a time limit looks at its workers. Any other giv
 """
 
 import math
+from typing import NamedTuple
 
 from deap.base import Toolbox
 
@@ -22,9 +23,9 @@ def _total_work(budget: Budget, workers: int) -> float | None:
 
 def _settling_work(problem: Problem, goal: Goal) -> float:
     """What a search needs to make a good plan of a new one, where all tasks are after the same plan."""
-    is_deep = len(goal.objectives) == 1 and is_about_time(goal)
+    is_one_plan = len(goal.objectives) == 1 and is_about_time(goal)
     # With a choice of people every move reaches far, as it does in a longer plan.
-    return PACING.settling * (problem.size * traits_of(problem).people) ** 2 if is_deep else 0
+    return PACING.settling * (problem.size * traits_of(problem).people) ** 2 if is_one_plan else 0
 
 
 def population_for(toolbox: Toolbox, goal: Goal, budget: Budget, workers: int) -> int:
@@ -37,32 +38,41 @@ def population_for(toolbox: Toolbox, goal: Goal, budget: Budget, workers: int) -
     return size if 2 * workers <= size == PACING.population else workers * math.ceil(size / workers)
 
 
-def is_deep(run: Run) -> bool:
-    """Short tasks only creep along a front. Once its extent is known, one generation lays it out anew."""
-    problem, goal = run.toolbox.problem, run.toolbox.goal
-    is_due = run.generation == PACING.deep_generation and bool(run.budget.sole_time_limit)
-    return is_due and len(goal.objectives) > 1 and problem.size <= PACING.deep_genes
+class Pace(NamedTuple):
+    tasks: int
+    work: float
+    settles: bool = True  # Whether a task is long enough to make a good plan of a new one.
+    strategies: tuple[str, ...] = ()  # The only ones that are worth such a task,
+    headings: tuple[str, ...] = ()  # and likewise.
 
 
-def task_work(run: Run) -> float:
-    problem, goal = run.toolbox.problem, run.toolbox.goal
+def _long_generation(run: Run, total: float) -> Pace | None:
+    """Short tasks only creep along a front. Long ones find its ends, and then lay it out anew."""
+    size, ends = run.toolbox.problem.size, run.toolbox.goal.objectives
+    if len(ends) == 1 or size > PACING.long_genes:
+        return None
+    most, left = PACING.laying_out * size**2, (1 - run.progress) * total / run.population_size
+    if run.generation == 0:
+        count = run.workers * math.ceil(len(ends) / run.workers)
+        return Pace(count, min(most, PACING.ends_share * total / count), True, ("rebuild",), ends)
+    if run.generation % PACING.long_every == 2:
+        is_first = run.generation == 2
+        strategies, headings = ("rebuild", "resequence")[: 2 - is_first], ("blend", "gap")[: 2 - is_first]
+        return Pace(run.population_size, min(most, PACING.long_share * left), True, strategies, headings)
+    return None
+
+
+def pace_of(run: Run) -> Pace:
+    problem, goal, total = run.toolbox.problem, run.toolbox.goal, _total_work(run.budget, run.workers)
     # Tasks start short, so that a short run has some generations too, and grow with the run and the plan.
-    work = min(PACING.work_a_gene * problem.size, PACING.most_work) * (
-        PACING.depth if len(goal.objectives) == 1 else 1
-    )
+    work = min(PACING.work_a_gene * problem.size, PACING.most_work)
+    work *= PACING.depth if len(goal.objectives) == 1 else 1
     work *= min(PACING.most_growth, (1 + run.generation) / PACING.ramp)
-    settling, total = _settling_work(problem, goal), _total_work(run.budget, run.workers)
-    if total and is_deep(run):
-        return min(PACING.deep_length * work, PACING.deep_share * total / run.population_size)
-    if total and settling:
+    if not total:
+        return Pace(run.population_size, work)
+    if (long := _long_generation(run, total)) and long.work > PACING.depth * work:
+        return long
+    if settling := _settling_work(problem, goal):
         most = total / (run.population_size * PACING.fewest_generations)
         work = min(most, max(work, min(most, settling) / (1 if run.generation else 2)))
-    return work
-
-
-def can_settle(run: Run) -> bool:
-    """Whether a task is long enough to make a good plan of a new one."""
-    return (
-        not run.budget.sole_time_limit
-        or task_work(run) >= _settling_work(run.toolbox.problem, run.toolbox.goal) / PACING.ramp
-    )
+    return Pace(run.population_size, work, work >= settling / PACING.ramp)

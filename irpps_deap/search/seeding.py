@@ -14,16 +14,15 @@ from irpps_deap.operators.ranking import Population
 from irpps_deap.operators.selection import without_clones
 from irpps_deap.operators.types import RANDOM, Chromosome, kernel_seed
 from irpps_deap.search.aims import make_aim
-from irpps_deap.search.annealing import place_units
 from irpps_deap.search.balancing import balance
 from irpps_deap.search.climber import Climber
-from irpps_deap.search.dispatching import dispatch
+from irpps_deap.search.dispatching import Dispatcher, Rule
 from irpps_deap.search.flow_shops import order_by_flow
-from irpps_deap.search.tuning import ANNEALING, SEEDING
+from irpps_deap.search.tuning import DISPATCHING, SEEDING
 
 
 def good_individual(toolbox: Toolbox, rng: Random = RANDOM) -> Chromosome:
-    """A random plan, briefly balanced under random weights and ordered by due dates, its flow or a rule."""
+    """A random plan, briefly balanced under random weights and ordered by its flow or by a rule."""
     individual, problem, goal = random_individual(toolbox, rng), toolbox.problem, toolbox.goal
     if problem.size == 0:
         return individual
@@ -33,10 +32,9 @@ def good_individual(toolbox: Toolbox, rng: Random = RANDOM) -> Chromosome:
     climber.begin(individual.genes)
     work = min(SEEDING.most_work, SEEDING.work_a_gene * problem.size)
     balance(climber, work, SEEDING.heat, rng)
-    if goal.heeds_due_dates:
-        place_units(climber, ANNEALING.units, work, rng, by_due_date=True)
-    elif goal.counted != {"makespan"} or not order_by_flow(climber, rng):
-        dispatch(climber, rng.uniform(0, SEEDING.patience))
+    if goal.counted != {"makespan"} or not order_by_flow(climber, rng):
+        by_due_date = goal.heeds_due_dates * DISPATCHING.by_due_date.draw(rng)
+        Dispatcher(climber, rng).load(Rule(rng.uniform(0, SEEDING.patience), by_due_date=by_due_date))
     return individual.child(climber.genes())
 
 

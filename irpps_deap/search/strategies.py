@@ -8,15 +8,13 @@ from random import Random
 
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.model.goals.goal import Goal
-from irpps_deap.search.annealing import anneal, fill_gaps, place_units, sort_by_start
+from irpps_deap.search.annealing import anneal, fill_gaps, sort_by_start
 from irpps_deap.search.balancing import balance
 from irpps_deap.search.climber import Climber
 from irpps_deap.search.dispatching import redispatch
-from irpps_deap.search.kernels.aim import ENERGY
-from irpps_deap.search.kernels.timetable import NAMES_PEOPLE
 from irpps_deap.search.path_search import shorten
 from irpps_deap.search.simplified_plan import traits_of
-from irpps_deap.search.tuning import ANNEALING, BALANCING, PACING, TABU
+from irpps_deap.search.tuning import ANNEALING, BALANCING, DISPATCHING, PACING, TABU
 
 _OF_PARTS = {"tardiness", "flow_time"}
 
@@ -53,7 +51,7 @@ def resequence(climber: Climber, work: float, rng: Random) -> None:
 
 def pool(climber: Climber, work: float, rng: Random) -> None:
     """Annealing in which each operation takes whoever of its people is free, so that none has a queue."""
-    anneal(climber, ANNEALING.pool, work, rng, NAMES_PEOPLE)
+    anneal(climber, ANNEALING.pool, work, rng, names_people=True)
 
 
 def parts(climber: Climber, work: float, rng: Random) -> None:
@@ -63,22 +61,13 @@ def parts(climber: Climber, work: float, rng: Random) -> None:
     polish(climber, (1 - ANNEALING.filling) * work, rng)
 
 
-def units(climber: Climber, work: float, rng: Random) -> None:
-    """A new plan from an order of whole units, in which each operation picks its own machine and person."""
-    balance(climber, ANNEALING.balancing * work, BALANCING.rebalance_heat.draw(rng), rng)
-    place_units(climber, ANNEALING.units, ANNEALING.placing * work, rng, by_due_date=rng.random() < 0.5)
-    resequence(climber, (1 - ANNEALING.placing - ANNEALING.balancing) * work, rng)
-
-
 def _settle(climber: Climber, work: float, rng: Random) -> None:
     """Mend the sequence after routes and machines have changed."""
-    waits = climber.waiting_cost() > TABU.waiting * climber.slopes()[ENERGY] * climber.idle_energy().mean()
-    share = _tabu_share(climber, TABU.share_in_settling * waits)
-    if share:
-        shorten(climber, TABU.with_old_options * share * work, rng, keeps_options=True)
-        shorten(climber, (1 - TABU.with_old_options) * share * work, rng, keeps_options=share < 1)
-    if share < 1:
-        anneal(climber, ANNEALING.settling, (1 - share) * work, rng)
+    if _tabu_share(climber, 0):
+        shorten(climber, TABU.with_old_options * work, rng, keeps_options=True)
+        shorten(climber, (1 - TABU.with_old_options) * work, rng)
+    else:
+        anneal(climber, ANNEALING.settling, work, rng)
 
 
 def rebalance(climber: Climber, work: float, rng: Random) -> None:
@@ -88,15 +77,15 @@ def rebalance(climber: Climber, work: float, rng: Random) -> None:
 
 
 def rebuild(climber: Climber, work: float, rng: Random) -> None:
-    """As `rebalance`, but hotter, and with the best of some new orders from dispatching rules."""
-    share = BALANCING.long_share if climber.problem.size > BALANCING.long_genes else BALANCING.share
+    """A new plan: brief balancing, the best of many dispatching rules, and then the order is mended."""
+    share = BALANCING.long_share if climber.problem.size > BALANCING.long_genes else BALANCING.first_share
     balance(climber, share * work, BALANCING.rebuild_heat.draw(rng), rng)
-    redispatch(climber, BALANCING.share * work, rng)
-    _settle(climber, (1 - BALANCING.share) * work, rng)
+    redispatch(climber, DISPATCHING.share * work, rng)
+    _settle(climber, (1 - DISPATCHING.share) * work, rng)
 
 
 STRATEGIES: dict[str, Callable[[Climber, float, Random], None]] = {
-    **{one.__name__: one for one in (tabu, polish, resequence, rebalance, rebuild, parts, units, pool)},
+    **{one.__name__: one for one in (tabu, polish, resequence, rebalance, rebuild, parts, pool)},
     "blocks": tabu,
 }
 
@@ -114,9 +103,8 @@ def suited_strategies(problem: Problem, goal: Goal) -> tuple[str, ...]:
         "polish": (not is_tabu_enough) * on_fronts,
         "resequence": (not is_tabu_enough or traits.flexibility > 1) * on_fronts,
         "rebalance": has_choice * (1 if counts_parts else on_fronts),
-        "rebuild": has_choice * (1 + rebuilds),
+        "rebuild": has_choice * (1 + rebuilds + counts_parts),
         "parts": counts_parts * (PACING.front_chances if is_about_time(goal) else 1),
-        "units": counts_parts and has_choice,
         "pool": is_about_time(goal) * round((traits.people - 1) ** 2 / 2),
     }
     return tuple(name for name, count in chances.items() for _ in range(int(count)))

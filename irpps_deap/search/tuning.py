@@ -27,14 +27,13 @@ class Pacing(NamedTuple):
     ramp: float = 4  # Tasks grow by their basic length in this many generations,
     most_growth: float = 8  # up to this many times that length.
     depth: float = 2  # With one objective there is no front to cover, and tasks are this much longer.
-    work_a_second: float = 6e7  # Of a core. Only a run with nothing but a time limit is planned by it.
+    work_a_second: float = 4.5e7  # Of a core. Only a run with nothing but a time limit is planned by it.
     settling: float = 100  # Times the genes squared: the work in which a search settles a new plan.
-    deep_generation: int = 2  # It lays out a front anew.
-    deep_length: float = 100  # Its tasks are this many times as long,
-    deep_share: float = 0.5  # but together take at most this share of a time limit.
-    deep_genes: int = 5000  # A longer plan has too few generations for that.
-    deep_strategies: tuple[str, ...] = ("units", "rebalance", "resequence")
-    deep_headings: tuple[str, ...] = ("blend", "gap")
+    laying_out: float = 1500  # The same for a plan of a front, in a long generation.
+    long_every: int = 8  # From the third generation on, one in this many is long,
+    long_share: float = 0.7  # and takes at most this share of the time that is left.
+    ends_share: float = 0.12  # That of the first generation, which looks for the front's ends.
+    long_genes: int = 5000  # A longer plan has too few generations for either.
     fewest_generations: float = 5
     tabu_chances: int = 4  # Beside another strategy's, where the makespan alone counts.
     front_chances: int = 3  # Those of the strategies that see energy, load and cost best, where these count.
@@ -51,10 +50,11 @@ class Aiming(NamedTuple):
 
     least_span: float = 0.02  # The length of a flat front, as a share of its scores.
     ties: Range = Range(0.002, 0.03)  # The weight of the other objectives, at one's end.
-    blend_spread: float = 1.0  # Of the logarithms of random weights,
+    blend_spread: float = 1.0  # Of the logarithms of those weights,
     local_spread: float = 0.3  # and of those that follow the front's slope.
     flattening: float = 0.1  # Keeps that slope finite at the ends.
-    gaps: int = 4  # Drawn, to take the widest.
+    gaps: int = 12  # The places drawn, to take the best,
+    lead: float = 0.03  # each this far ahead of the front.
     step: float = 0.2  # The longest past a plan,
     step_scales: tuple[float, ...] = (0.1, 1, 3)  # times one of these.
 
@@ -81,10 +81,8 @@ class Tabu(NamedTuple):
     tenures: tuple[int, int] = (4, 30)  # within these.
     thrift: Range = Range(0.05, 0.8)  # The makespan that a unit of extra work counts as.
     patience: int = 25_000  # The moves after which it goes back to its best plan.
-    share: float = 0.5  # Of a task, where the simplified plan is not the whole truth,
-    share_in_settling: float = 0.2  # and of settling,
-    waiting: float = 0.3  # if waiting costs this much beside idle energy.
-    with_old_options: float = 0.3  # The share of that in which the new machines stay.
+    share: float = 0.5  # Of a task, where the simplified plan is not the whole truth.
+    with_old_options: float = 0.3  # The share of settling in which the new machines stay.
     most_at_once: int = 2500  # A longer plan is searched window by window,
     whole_share: float = 0.1  # after this share of the work on all of it.
     window: int = 1200
@@ -99,48 +97,46 @@ class Walk(NamedTuple):
     reassigning: float  # and of the others that change a route or a machine.
     margin: float  # How many operations' cost a replay may be over its allowance, and yet go on.
     softness: Range  # What a short gap costs at first, as a share of the truth.
+    hope: Range = Range(0.02, 0.4)  # What a reassignment may gain through the order, in operations' costs.
     cooling: float = 0.05  # The last temperature over the first.
-    fading: float = 0.03  # The guide ends at this share of its weight.
-    focus: float = 0.7  # The share of proposals that go to what is to blame for the cost.
+    fading: float = 0.02  # The guide ends at this share of its weight.
+    focus: float = 0.5  # The share of proposals that go to what is to blame for the cost.
 
 
 class Annealing(NamedTuple):
-    polish: Walk = Walk(Range(0.005, 0.06), 0.005, 0.6, 0.03, Range(1, 1))
-    resequence: Walk = Walk(Range(0.04, 0.2), 0.005, 0.45, 0.03, Range(0.03, 0.3))
-    settling: Walk = Walk(Range(0.015, 0.08), 0.005, 0.1, 0.03, Range(0.05, 0.4))
-    parts: Walk = Walk(Range(0.05, 0.5), 0.45, 0.35, 0.2, Range(1, 1))
-    units: Walk = Walk(Range(0.2, 1), 0.5, 0.5, 0.3, Range(1, 1), focus=0)
-    pool: Walk = Walk(Range(0.015, 0.1), 0.01, 0.03, 0.12, Range(0.1, 1), cooling=0.2, fading=0.4, focus=0.5)
-    placing: float = 0.15  # The share of `units` in which operations place themselves,
-    balancing: float = 0.05  # and of the balancing before that.
+    polish: Walk = Walk(Range(0.005, 0.06), 0.005, 0.6, 0.06, Range(1, 1))
+    resequence: Walk = Walk(Range(0.03, 0.15), 0.005, 0.4, 0.07, Range(0.03, 0.1))
+    settling: Walk = Walk(Range(0.03, 0.12), 0.005, 0.4, 0.07, Range(0.03, 0.1), Range(0.01, 0.05))
+    parts: Walk = Walk(Range(0.05, 0.5), 0.45, 0.35, 0.2, Range(1, 1), Range(0.3, 0.6))
+    pool: Walk = Walk(Range(0.015, 0.1), 0.01, 0.03, 0.12, Range(0.1, 1), cooling=0.2, fading=0.4)
+    placing: float = 0.6  # The share of moves that look for a promising place,
+    noise: float = 0.02  # which this many operations' cost blurs.
     filling: float = 0.7  # The share of `parts` in which gaps are filled,
     reach: int = 60  # up to this many operations back in a queue.
     stages: int = 6  # The fewest.
     hardening: tuple[float, float] = (0.25, 0.75)  # The part of a walk in which cheap gaps get dear.
     hidden: float = 0.6  # About how much of the idle energy is out of sight while they cost nothing.
     path_blame: float = 0.1  # How much of its length an operation on a critical path is blamed for.
-    sweep: float = 0.4  # The work of a sweep, for each gene times each gene,
-    sweep_genes: int = 400  # up to this many.
+    sweep: float = 140  # The work of a sweep, for each gene.
     node_work: tuple[float, float] = (1.5, 4)  # Of timing an operation, without rules and with.
-    hope: float = 0.3  # What a reassignment may gain through the order, in operations' costs.
     late_parts: float = 2  # Times the root of the late parts: how many an operation is taken to move.
     on_time: float = 0.15  # What a part that is on time counts for among those.
     # The guide: early ends, and little work on busy resources, beside what a delay of all work would cost.
-    earliness: Range = Range(0.1, 3)
-    thrift: Range = Range(0.2, 2)
+    earliness: Range = Range(0.1, 1.5)
+    thrift: Range = Range(0.2, 1.5)
     scarcity: float = 2  # A resource's price is its use to this power,
     price_noise: float = 0.15  # times a random factor with this spread.
-    work_toll: Range = Range(1, 4)  # In greedy placing, the delay that a unit of priced work counts as.
     strictness: Range = Range(3, 100)  # Over a limit by one operation's worth costs this many operations.
     limit_weight: float = 0.01  # The searches look only at what has a weight, so a limit brings this much.
 
 
 class Balancing(NamedTuple):
-    share: float = 0.2  # Of a task that begins with it.
+    share: float = 0.25  # Of `rebalance`,
+    first_share: float = 0.05  # and of `rebuild`.
     long_share: float = 0.6  # In `rebuild` on a plan of over `long_genes`, which settles slowly.
     long_genes: int = 5000
     rebalance_heat: Range = Range(0.001, 0.03)
-    rebuild_heat: Range = Range(0.002, 0.1)
+    rebuild_heat: Range = Range(0.002, 0.05)
     cooling: float = 0.1
     stages: int = 8
     thrift: Range = Range(0.003, 1)
@@ -151,15 +147,21 @@ class Balancing(NamedTuple):
 class Dispatching(NamedTuple):
     """The terms of a rule are drawn from these."""
 
-    trials: int = 4  # The fewest.
-    work_a_gene: float = 100
+    share: float = 0.2  # Of `rebuild`.
+    trials: int = 4  # The fewest. As many rules are drawn anew, and a tenth of all;
+    kept: float = 0.7  # each further one keeps about this share of the best one's terms.
     seconds_a_gene: float = 1.5e-5  # With less time left, none is begun.
     full_genes: int = 1500  # Past this many genes, patience and batching shrink in step.
-    patience: Range = Range(0.001, 0.1)
-    turn: tuple[float, float] = (-0.5, 0.95)
-    batching: Range = Range(0.03, 1)
-    stretch: Range = Range(0.003, 2)
-    setups: Range = Range(0.3, 30)
+    patience: Range = Range(0.0003, 0.3)
+    batching: Range = Range(0.03, 3)
+    stretch: Range = Range(0.01, 7)
+    turn: Range = Range(0.05, 3)
+    by_due_date: Range = Range(0.0003, 0.1)
+    setups: Range = Range(0.3, 60)
+    loyalty: Range = Range(0.1, 300)
+    scarcity: Range = Range(0.05, 5)
+    saving: Range = Range(0.1, 20)
+    high_share: Range = Range(0.6, 2)
 
 
 class Guiding(NamedTuple):

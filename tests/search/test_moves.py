@@ -4,9 +4,10 @@ from random import Random
 
 import pytest
 
-from irpps_deap import Option
+from irpps_deap import Machine, Option
+from irpps_deap.kernels.problem import Problem
 from irpps_deap.search import annealing, balancing, dispatching
-from irpps_deap.search.kernels.timetable import NAMES_PEOPLE
+from irpps_deap.search.kernels.lists.anneal import anneal
 from irpps_deap.search.path_search import shorten
 from irpps_deap.search.tuning import Range, Walk
 from tests.search.tiny import Tiny, climber_with
@@ -42,23 +43,19 @@ def reassign(climber):
 
 
 def name_people(climber):
-    annealing.anneal(climber, cold(), 1, Random(0), NAMES_PEOPLE)
+    annealing.anneal(climber, cold(), 1, Random(0), names_people=True)
 
 
 def fill_gaps(climber):
     annealing.fill_gaps(climber, cold(), 1e-9, Random(0))
 
 
-def place_units(climber):
-    annealing.place_units(climber, cold(), 1e-9, Random(0), by_due_date=True)
-
-
 def balance(climber):
     balancing.balance(climber, 5000, 0, Random(0))
 
 
-def dispatch(patience=0):
-    return lambda climber: dispatching.dispatch(climber, patience)
+def dispatch(**terms):
+    return lambda climber: dispatching.Dispatcher(climber, Random(0)).load(dispatching.Rule(**terms))
 
 
 @pytest.mark.parametrize("step", [tabu_step, reorder])
@@ -75,7 +72,7 @@ def test_to_another_machine(step, staff):
     check(step, shop, "a b@M", {"a": 0, "b@N": 0}, 4.5)
 
 
-@pytest.mark.parametrize("step", [tabu_step, name_people, reassign, balance, place_units, dispatch()])
+@pytest.mark.parametrize("step", [tabu_step, name_people, reassign, balance, dispatch()])
 def test_to_another_person(step):
     # Ann comes at 5 and would end at 8. Bob is there from 1, and ends at 4.
     people = ["Ann", "Bob"]
@@ -99,7 +96,7 @@ def test_no_gap_ahead_of_frozen_work_is_filled(staff):
     check(fill_gaps, shop, "a b", {"a": 5, "b": 7}, 8)
 
 
-@pytest.mark.parametrize("step", [place_units, reassign, balance])
+@pytest.mark.parametrize("step", [dispatch(loyalty=0), reassign, balance])
 def test_to_another_route_of_one_step(step, staff):
     # a and b1 share M and end at 6. The route b2 takes 4, but on N.
     shop = Tiny("a b1|b2", {"a": {"M": 3}, "b1": {"M": 3}, "b2": {"N": 4}}, staff=staff)
@@ -197,16 +194,16 @@ def test_dispatching_waits_for_urgent_work(staff):
     check(dispatch(patience=1), shop, "a b1 b2", {"b1": 1, "a": 2, "b2": 2}, 42)
 
 
-def test_units_are_placed_by_due_date(staff):
+def test_dispatching_goes_by_due_date(staff):
     shop = Tiny("a b", {"a": {"M": 2}, "b": {"M": 2}}, staff=staff, A={"due": 5}, B={"due": 2})
-    check(place_units, shop, "a b", {"b": 0, "a": 2}, 0, "tardiness")
+    check(dispatch(by_due_date=1), shop, "a b", {"b": 0, "a": 2}, 0, "tardiness")
 
 
-def test_a_unit_takes_the_option_that_ends_first():
+def test_dispatching_takes_the_option_that_ends_first():
     # On M with Ann, who comes at 5, it ends at 6. On N with Bob it is slower, but ends at 3.
     options = {"a": [Option("M", 1, staff="Ann"), Option("N", 3, staff="Bob")]}
     shop = Tiny("a", options, {"Ann": 5}, ["Ann", "Bob"])
-    check(place_units, shop, "a@M@Ann", {"a@N@Bob": 0}, 3)
+    check(dispatch(loyalty=0), shop, "a@M@Ann", {"a@N@Bob": 0}, 3)
 
 
 @pytest.mark.parametrize(
@@ -224,3 +221,31 @@ def test_frozen_work_is_left_alone(step, objective, score, staff):
     options = {"a": {"M": 4}, "b1": {"M": 1}, "b2": {"N": 40}, "c": {"M": 2}}
     shop = Tiny("a b1>b2 c", options, staff=staff, frozen="a")
     check(step, shop, "a c b1 b2", {"a": 0, "b1": 4, "c": 5, "b2": 5}, score, objective)
+
+
+def test_the_promising_place_is_the_gap_that_an_operation_fills(staff):
+    # M runs a 0-2, b 4-6, c 6-8 and d 8-10, and idles from 2 to 4. Only d is there to fill that.
+    options, late = {name: {"M": 2} for name in "abcd"}, {"release": 4}
+    shop = Tiny("a b c d", options, staff=staff, B=late, C=late)
+    problem = Problem(shop.problem.instance.replace(machines=[Machine(name, 1, 5) for name in "LMN"]))
+    climber = climber_with(problem, shop.genes("a b c d"), "energy")
+    settings = climber.annealing.settings
+    settings["placing"] = settings["takes_one"] = 1
+    settings["sweep_work"], costs = 200, {climber.cost()}
+    for _ in range(20):
+        climber.load(shop.genes("a b c d"))
+        anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 200.0)
+        costs.add(climber.cost())
+    # It is 2 x 5 for the gap, which closes if d fills it or if a goes behind b.
+    assert costs == {8 + 2 * 5, 8}
+
+
+def test_slack_runs_back_from_due_dates_and_the_makespan():
+    # b1 0-1 and b2 1-3, due at 5. With a behind it (3-9) it has no slack, and beside c (0-9) it has 2.
+    options = {"a": {"N": 6}, "b1": {"M": 1}, "b2": {"N": 2}, "c": {"L": 9}}
+    for work, latest in (("b1>b2 a", [0, 1, 3]), ("b1>b2 c", [2, 3, 0])):
+        shop = Tiny(work, options, B={"due": 5})
+        climber = climber_with(shop.problem, shop.genes(work.replace(">", " ")), "tardiness")
+        climber.annealing.settings["placing"] = climber.annealing.settings["sweep_work"] = 1
+        anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 30.0)
+        assert climber.table.outlooks["latest_high"][:3].tolist() == latest

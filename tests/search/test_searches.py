@@ -1,5 +1,6 @@
 """What holds of every compiled search, on random shops with every rule and without."""
 
+from collections import defaultdict
 from random import Random
 
 import numpy as np
@@ -14,7 +15,6 @@ from irpps_deap.search.aims import make_aim
 from irpps_deap.search.climber import Climber
 from irpps_deap.search.kernels.aim import MAKESPAN, PRICED
 from irpps_deap.search.kernels.lists.anneal import anneal
-from irpps_deap.search.kernels.timetable import KEEPS_OPTIONS, NAMES_PEOPLE, TAKES_ANY
 from irpps_deap.search.strategies import STRATEGIES
 from tests.shops import instances, real_shops
 
@@ -33,21 +33,53 @@ def true_scores(climber, genes):
     return Goal(PRICED).scores(plan.objectives)
 
 
-@pytest.mark.parametrize("greed", [KEEPS_OPTIONS, NAMES_PEOPLE, TAKES_ANY])
+@pytest.mark.parametrize(("names_people", "placing"), [(0, 0), (1, 0), (0, 0.7)])
 @given(with_work, st.integers(0, 99))
-def test_what_the_annealing_keeps_up_step_by_step_equals_the_plain_replay(greed, instance, seed):
+def test_what_the_annealing_keeps_up_step_by_step_equals_the_plain_replay(
+    names_people, placing, instance, seed
+):
     climber = climber_on(instance, Goal(PRICED), seed)
     # One long sweep, so that the sums are never made anew.
-    settings, climber.state["greed"], climber.state["margin"] = climber.annealing.settings, greed, 1
+    settings, climber.state["margin"] = climber.annealing.settings, 1
+    climber.state["names_people"], settings["placing"], settings["hope"] = names_people, placing, 1e9
     settings["temperature"], settings["shifting"], settings["reassigning"] = climber.cost_unit(), 0.1, 0.5
     settings["sweep_work"], settings["focus"], settings["path_length"] = 20_000, 0.5, 1
     anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 20_000.0)
     assert climber.figures()[0] == pytest.approx(true_scores(climber, climber.genes()), abs=1e-6)
 
 
-@pytest.mark.parametrize("greed", [KEEPS_OPTIONS, TAKES_ANY])
+def queues(climber):
+    """Of each machine, person and part."""
+    shop, found = climber.shop, defaultdict(list)
+    for gene in climber.table.order.tolist():
+        if (option := climber.operations["option"][gene]) >= 0:
+            found["machine", shop.options["machine"][option]].append(gene)
+            found["part", shop.genes["part"][gene]].append(gene)
+            if (person := shop.options["person"][option]) != shop.rules.nobody:
+                found["person", person].append(gene)
+    return found
+
+
+@given(with_work, st.integers(0, 99))
+def test_a_move_to_a_promising_place_moves_nothing_else_and_keeps_the_links_true(instance, seed):
+    climber = climber_on(instance, Goal(PRICED), seed)
+    settings, outlooks, size = climber.annealing.settings, climber.table.outlooks, climber.problem.size
+    settings["placing"] = settings["takes_one"] = 1
+    settings["temperature"] = settings["noise"] = climber.state["margin"] = 1e9
+    settings["sweep_work"], before = 1000, queues(climber)
+    anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 1000.0)
+    after = queues(climber)
+
+    def without(gene, found):
+        return {key: rest for key, queue in found.items() if (rest := [one for one in queue if one != gene])}
+
+    assert any(without(gene, before) == without(gene, after) for gene in range(size))
+    for (kind, _), queue in after.items():
+        assert outlooks[f"{kind}_after"][queue].clip(max=size).tolist() == [*queue[1:], size]
+
+
 @given(real_shops().filter(lambda one: any(p.defects for p in one.parts)), st.integers(0, 99))
-def test_work_in_a_gap_delays_nothing(greed, instance, seed):
+def test_work_in_a_gap_delays_nothing(instance, seed):
     """Gap filling reckons a makespan that its plan, dispatched in order of time, then keeps."""
     instance = instance.replace(setups=[])
     problem = Problem(instance)
@@ -56,7 +88,7 @@ def test_work_in_a_gap_delays_nothing(greed, instance, seed):
     goal = Goal("makespan")
     climber = Climber(problem, goal, make_aim(goal, np.ones(1)), np.empty((0, 1)), seed)
     climber.begin(ensga2(instance).individual(rng=Random(seed)).genes)
-    climber.state["reach"], climber.state["greed"] = 99, greed
+    climber.state["reach"] = 99
     anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 0.0)
     reckoned = climber.figures()[0][MAKESPAN]
     annealing.sort_by_start(climber)
@@ -76,7 +108,7 @@ def test_a_strategy_gives_valid_plans_and_knows_what_its_best_costs(strategy, in
 
 @pytest.mark.parametrize(
     ("strategy", "objective"),
-    [("tabu", "makespan"), ("polish", "energy"), ("rebalance", "max_load"), ("units", "flow_time")],
+    [("tabu", "makespan"), ("polish", "energy"), ("rebalance", "max_load"), ("rebuild", "flow_time")],
 )
 def test_each_search_improves_a_random_plan(crankshafts, strategy, objective):
     climber = climber_on(crankshafts, Goal(objective))

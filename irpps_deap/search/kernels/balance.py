@@ -12,6 +12,7 @@ import numpy as np
 from irpps_deap.kernels.jit import inline, lean_kernel, pasted, routine
 from irpps_deap.kernels.random_numbers import Rng, below, uniform
 from irpps_deap.kernels.records import record, signed
+from irpps_deap.kernels.references import by_reference
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.validity import DORMANT
 from irpps_deap.model.tolerances import INSTANT
@@ -220,6 +221,7 @@ def balance(
     shop: Shop, nodes: np.ndarray, order: np.ndarray, aim: Aim, memory: Balancing, rng: Rng, work: float
 ) -> None:
     """One stage of the annealing. Of the nodes, only the options and routes stay meaningful."""
+    shop, memory = by_reference(shop), by_reference(memory)
     state, loads, size = memory.state[0], memory.loads, len(order)
     _hard_cost(loads, aim, state, np.bool_(True))
     current, slopes = _soft_cost(aim, state)

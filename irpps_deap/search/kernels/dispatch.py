@@ -1,4 +1,4 @@
-"""Sequencing from scratch by a dispatching rule. Machines stay, and whoever is free does the work."""
+"""Sequencing from scratch by a dispatching rule. Each operation may also choose its option."""
 
 from typing import NamedTuple
 
@@ -8,19 +8,27 @@ from irpps_deap.kernels.jit import inline, lean_kernel, pasted, routine
 from irpps_deap.kernels.part_order import follower, must_wait
 from irpps_deap.kernels.random_numbers import Rng, uniform
 from irpps_deap.kernels.records import record, signed
+from irpps_deap.kernels.references import by_reference
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.timing import Times, occupy, timed
-from irpps_deap.kernels.validity import DORMANT, last_gene
-from irpps_deap.search.kernels.tuning import DISPATCH
+from irpps_deap.kernels.validity import DORMANT, last_gene, step_of
+from irpps_deap.search.kernels.tuning import DISPATCH, WORK
 
 # `patience` is how long a machine waits for each unit of an operation's urgency, to which `noise` adds.
 # A machine that has run dry waits `batching` times its slack up to the `horizon`, so that work piles up and
 # it has one long gap in place of many. Until the time `turn`, nearly finished parts go first, which feeds the
 # machines of late operations; then those with most work left do, so that none is left to finish alone.
-# A unit of set-up counts as `setups` units of delay. `high_share` is the high replay's weight in all times.
-RULE_RECORD = record("frozen", "patience noise batching horizon turn setups high_share")
-_OUTLOOK_RECORD = record("used_at", "left")  # For each clock: the work that is not dispatched.
-_READY_RECORD = record("timed_at waits", "urgency start penalty", index="gene machine person part")
+# `by_due_date` is how long a machine waits for each unit of a weighted modified due date. A unit of set-up
+# counts as `setups` units of delay, and another machine as `loyalty`. `high_share` is the high replay's
+# weight in all times.
+RULE_RECORD = record(
+    "frozen", "patience noise batching horizon turn by_due_date setups loyalty high_share work"
+)
+# For each clock. `left` is the work that is not dispatched, and `unit_left` that of a part's whole unit.
+OUTLOOK_RECORD = record("used_at", "left unit_left due weight")
+_READY_RECORD = record(
+    "timed_at waits route", "urgency start penalty", index="gene option machine person part unit"
+)
 
 
 class Dispatcher(NamedTuple):
@@ -31,13 +39,13 @@ class Dispatcher(NamedTuple):
     urgency: np.ndarray  # Of each gene.
     blockers: np.ndarray  # For each defect, how many before it are not repaired.
     genes_left: np.ndarray  # Of each part.
+    tolls: np.ndarray  # The delay that each option's work, energy and cost count as.
 
 
-def new_dispatcher(shop: Shop, rule: np.ndarray, work: np.ndarray) -> Dispatcher:
-    """`work` is that of each clock."""
-    outlooks, ready = np.zeros(len(work), _OUTLOOK_RECORD), np.zeros(len(shop.genes), _READY_RECORD)
-    outlooks["left"], counts = work, (shop.defects["befores"].copy(), shop.parts["genes"].copy())
-    return Dispatcher(rule, shop.clocks.copy(), outlooks, ready, np.zeros(len(ready)), *counts)
+def new_dispatcher(shop: Shop, rule: np.ndarray, outlooks: np.ndarray, tolls: np.ndarray) -> Dispatcher:
+    ready, blockers = np.zeros(len(shop.genes), _READY_RECORD), shop.defects["befores"].copy()
+    clocks, genes_left = shop.clocks.copy(), shop.parts["genes"].copy()
+    return Dispatcher(rule, clocks, outlooks.copy(), ready, np.zeros(len(ready)), blockers, genes_left, tolls)
 
 
 @inline
@@ -74,27 +82,43 @@ def _timed(shop: Shop, clocks: np.ndarray, option: np.record, part: int) -> Time
 @inline
 def _key(rule: np.record, outlooks: np.ndarray, entry: np.record) -> tuple[float, float]:
     """The ready operation with the least key goes first. Also returns how long its machine would wait."""
-    left, start = outlooks[entry.part].left, entry.start
+    left, unit, start = outlooks[entry.part].left, outlooks[entry.unit], entry.start
     wait = (
         rule.batching * max(0.0, rule.horizon - start - outlooks[entry.machine].left) if entry.waits else 0.0
     )
     key = start + wait - rule.patience * (entry.urgency + (left if start >= rule.turn else -left))
+    key += rule.by_due_date * max(DISPATCH.lead_time * unit.unit_left, unit.due - start) / unit.weight
     return key + entry.penalty, wait
 
 
 @pasted
-def _name_person(shop: Shop, clocks: np.ndarray, node: np.record, entry: np.record) -> Times:
-    """Take the one with whom the operation ends first; of several, the one who was free last."""
-    own, part, least = shop.options[node.option], signed(entry.part), (np.inf, 0.0)
-    earliest = max(clocks[own.machine].end_high, clocks[part].end_high)
+def _choose_option(shop: Shop, state: Dispatcher, node: np.record, entry: np.record) -> Times:
+    """The one that ends first, with its toll; of several people, the one who was free last."""
+    rule, clocks, own, least = state.rule[0], state.clocks, shop.options[node.option], (np.inf, 0.0)
+    defect, part = shop.defects[shop.genes[entry.gene].defect], signed(entry.part)
     best = Times(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    for number in range(own.first_twin, own.first_twin + own.twins):
-        option = shop.options[number]
-        free = clocks[option.person].end_high
-        if (max(earliest, free) + option.high, -free) < least:
-            times = _timed(shop, clocks, option, part)
-            if (times.end_high, -free) < least:
-                least, best, node.option, entry.person = (times.end_high, -free), times, number, option.person
+    for turn in range(defect.routes if defect.genes == 1 and rule.loyalty < np.inf else 1):
+        route = node.route + turn - defect.routes * (node.route + turn >= defect.routes)
+        step = shop.steps[step_of(shop, signed(entry.gene), route)]
+        for number in range(step.first_option, step.first_option + step.options):
+            option = shop.options[number]
+            machine, person = clocks[option.machine], clocks[option.person]
+            toll = state.tolls[number] + (rule.loyalty if option.machine != own.machine else 0.0)
+            low = max(machine.end_low, max(person.end_low, clocks[part].end_low)) + option.low
+            high = max(machine.end_high, max(person.end_high, clocks[part].end_high)) + option.high
+            if toll < np.inf and (toll + _blended(rule, low, high), -person.end_high) < least:
+                times, rule.work = _timed(shop, clocks, option, part), rule.work + WORK.look_ahead
+                penalty = rule.setups * times.setup_high
+                value = toll + _blended(rule, times.end_low, times.end_high) + penalty, -person.end_high
+                if value < least:
+                    least, best, entry.option, entry.route, entry.penalty = (
+                        value,
+                        times,
+                        number,
+                        route,
+                        penalty,
+                    )
+                    entry.machine, entry.person = option.machine, option.person
     return best
 
 
@@ -108,15 +132,15 @@ def _next_ready(shop: Shop, nodes: np.ndarray, state: Dispatcher, count: int, ra
         is_stale = max(used_at, outlooks[entry.part].used_at) > entry.timed_at
         # Starts only get later, so one that is too late already need not be worked out again.
         if is_stale and (entry.timed_at < 0 or rule.batching > 0 or _key(rule, outlooks, entry)[0] < least):
-            times = _name_person(shop, clocks, nodes[entry.gene], entry)
+            times = _choose_option(shop, state, nodes[entry.gene], entry)
             # Work that would pause counts as starting that much later.
             entry.start = _blended(rule, times.end_low - times.low, times.end_high - times.high)
             is_late = times.start_low > times.prepared_low or times.start_high > times.prepared_high
             entry.waits, entry.timed_at = is_late or not clocks[entry.machine].used, rank
-            entry.penalty = rule.setups * times.setup_high
         key, wait = _key(rule, outlooks, entry)
         if key < least:
             best, least, wakes_at = index, key, entry.start + wait if wait > 0 else -1.0
+    rule.work += WORK.comparison * count
     # Nothing starts later than it can, so a machine waits only by taking its latest arrival first.
     latest = -1.0
     for index in range(count if wakes_at >= 0 else 0):
@@ -130,7 +154,13 @@ def _next_ready(shop: Shop, nodes: np.ndarray, state: Dispatcher, count: int, ra
 def _enlist(shop: Shop, nodes: np.ndarray, state: Dispatcher, gene: int, count: int) -> int:
     entry, option = state.ready[count], shop.options[nodes[gene].option]
     entry.gene, entry.urgency, entry.timed_at = gene, state.urgency[gene], -1
-    entry.machine, entry.person = option.machine, option.person
+    entry.machine, entry.person, entry.option, entry.route = (
+        option.machine,
+        option.person,
+        nodes[gene].option,
+        nodes[gene].route,
+    )
+    entry.unit = len(shop.clocks) - len(shop.parts) + shop.parts[shop.genes[gene].part].unit
     entry.part = len(shop.clocks) - len(shop.parts) + shop.genes[gene].part
     return count + 1
 
@@ -163,6 +193,7 @@ def _enlist_next(shop: Shop, nodes: np.ndarray, state: Dispatcher, gene: int, co
 @lean_kernel
 def dispatch(shop: Shop, nodes: np.ndarray, order: np.ndarray, state: Dispatcher, rng: Rng) -> None:
     """Make the order anew: again and again, take the ready operation that can start about first."""
+    shop, state = by_reference(shop), by_reference(state)
     rule, clocks, outlooks, rank, count = state.rule[0], state.clocks, state.outlooks, 0, signed(0)
     _urgencies(shop, nodes, state, rng)
     for part in shop.parts:
@@ -174,11 +205,15 @@ def dispatch(shop: Shop, nodes: np.ndarray, order: np.ndarray, state: Dispatcher
             best += 1
         entry, count = state.ready[best], count - 1
         gene, part = signed(entry.gene), signed(entry.part)
-        option, last = shop.options[nodes[gene].option], last_gene(shop, shop.genes[gene].defect)
+        planned = shop.options[nodes[gene].option]
+        outlooks[planned.machine].left -= _blended(rule, planned.low, planned.high)
+        outlooks[part].left -= _blended(rule, planned.low, planned.high)
+        outlooks[entry.unit].unit_left -= _blended(rule, planned.low, planned.high)
+        nodes[gene].option, nodes[gene].route = entry.option, entry.route
+        option, last = shop.options[entry.option], last_gene(shop, shop.genes[gene].defect)
         holders = clocks[option.machine], clocks[part]
         occupy(shop.rules, option, holders, clocks[option.person], _timed(shop, clocks, option, part), None)
         for clock in (signed(option.machine), signed(option.person), part):
-            outlooks[clock].left -= _blended(rule, option.low, option.high)
             outlooks[clock].used_at = (rank + 1) * (clock != shop.rules.nobody)
         state.ready[best] = state.ready[count]
         while True:

@@ -30,17 +30,18 @@ NODE_RECORD = extended(
 GUIDE = OBJECTIVE_COUNT
 LOADS = GUIDE + 1
 # The first `frozen` of the list never move. `reach` is how many operations of a queue one may pass to fill a
-# gap, and `greed` what it chooses for itself. It then takes the option that ends first, where a unit of
-# priced work counts as `work_toll` later, and one of energy or money as `energy_toll` or `cost_toll`.
-# `thrift` is the guide's cost of a unit of priced work, and `margin` how far over its allowance a replay may
-# get before it is given up.
+# gap, and with `names_people` it takes whoever lets it end first. `thrift` is the guide's cost of a unit of
+# priced work, and `margin` how far over its allowance a replay may get before it is given up.
 STATE_RECORD = record(
-    "frozen reach greed counts_energy proposal noted",
-    "work_toll energy_toll cost_toll thrift margin work node_work",
+    "frozen reach names_people counts_energy proposal noted", "thrift margin work node_work"
 )
-# As of the start of a sweep: the work that must follow a node, and how much of the cost it is to blame for.
-OUTLOOK_RECORD = record(real="tail_low tail_high path_blame gap_blame")
-KEEPS_OPTIONS, NAMES_PEOPLE, TAKES_ANY = range(3)
+# How the last accepted plan looks from a node: what follows it, the latest start at which it adds no cost,
+# what each unit later would cost, and how much of the cost it is to blame for.
+OUTLOOK_RECORD = record(
+    "rank",
+    "latest_low latest_high latest_end rate path_blame gap_blame",
+    index="machine_after person_after part_after",
+)
 UNKNOWN = 2**32 - 1  # As a `before` node.
 
 
@@ -65,10 +66,13 @@ def new_timetable(shop: Shop) -> Timetable:
     # Nobody's anchor ends every queue.
     nodes["start_high"][size + shop.rules.nobody] = np.inf
     state["frozen"] = np.count_nonzero(shop.genes["turn"])
+    outlooks = np.zeros(len(nodes), OUTLOOK_RECORD)
+    outlooks["latest_low"] = outlooks["latest_high"] = np.inf
+    outlooks["rank"] = -1
     notes = 3 * size + parts + 1
     return Timetable(
         nodes,
-        np.zeros(len(nodes), OUTLOOK_RECORD),
+        outlooks,
         np.zeros(size, np.uint32),
         np.zeros((LOADS + len(shop.machines), 2)),
         np.zeros(clocks + parts, np.uint32),

@@ -17,6 +17,14 @@ class ListTuning(NamedTuple):
     look_every: int = 4  # Ranks between two looks at the cost of a replay.
 
 
+class PlaceTuning(NamedTuple):
+    farthest: int = 120  # In ranks.
+    in_part: int = 3  # About how many places are tried in the part's own order,
+    people: int = 2  # and how many other people.
+    beyond: int = 2  # Places tried behind work that has more slack than the operation itself.
+    gain: float = 0.2  # What time that is saved counts for, since another path is likely to be as long.
+
+
 class ChangeTuning(NamedTuple):
     rerouting: float = 0.6  # The share of changes that take another route, where a machine could change too.
     longest_chain: int = 3  # The most defects that change together. At least two, for the annealing.
@@ -26,6 +34,7 @@ class ChangeTuning(NamedTuple):
 class DispatchTuning(NamedTuple):
     # Bounds the comparisons on huge plans, by looking at fewer of the ready operations.
     most_comparisons: int = 10_000_000
+    lead_time: float = 2.0  # A unit is taken to need this many times its remaining work.
     fewest_ready: int = 1000  # This many are looked at on a plan of any size.
 
 
@@ -34,10 +43,14 @@ class WorkCounts(NamedTuple):
 
     rank: float = 0.8  # For each gene that a replay passes.
     gap: float = 0.4  # For each operation passed in the look for a gap.
-    proposal: float = 20
+    proposal: float = 25
+    place: float = 2  # In timings of an operation, for a place that is looked at, and again if it is weighed.
+    look_ahead: float = 3  # These two are for dispatching.
+    comparison: float = 0.2
     draw: float = 4  # The rest are for balancing.
     change_guessed: float = 3
     change_made: float = 16
 
 
-LISTS, CHANGE, DISPATCH, WORK = ListTuning(), ChangeTuning(), DispatchTuning(), WorkCounts()
+LISTS, PLACES, CHANGE = ListTuning(), PlaceTuning(), ChangeTuning()
+DISPATCH, WORK = DispatchTuning(), WorkCounts()

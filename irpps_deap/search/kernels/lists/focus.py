@@ -13,13 +13,13 @@ from irpps_deap.search.kernels.timetable import Timetable
 def find_focus(
     shop: Shop, table: Timetable, aim: Aim, focus: float, path_length: float, shares: np.ndarray
 ) -> None:
-    """Give each rank its share of a sweep, summed from the start, and each gene its tails.
+    """Give each rank its share of a sweep, summed from the start.
 
     `focus` is the share that goes where the blame is. An operation on a path is blamed for this much of it.
     """
     nodes, outlooks, sums, size, total = table.nodes, table.outlooks, table.sums, len(table.order), 0.0
     for outlook in outlooks:
-        outlook.tail_low = outlook.tail_high = outlook.path_blame = outlook.gap_blame = 0.0
+        outlook.path_blame = outlook.gap_blame = 0.0
     for part, done in enumerate(nodes[len(nodes) - len(shop.parts) :]):
         if shop.parts[part].genes:
             blame = slope(aim, TARDINESS, sums[TARDINESS, 0], sums[TARDINESS, 1]) * shop.parts[part].priority
@@ -32,10 +32,7 @@ def find_focus(
     for rank in range(size - 1, -1, -1):
         node, own = nodes[table.order[rank]], outlooks[table.order[rank]]
         if node.option != DORMANT:
-            option, waste = (
-                shop.options[node.option],
-                of_energy * max(0.0, scored(aim, node.waste_low, node.waste_high)),
-            )
+            waste = of_energy * max(0.0, scored(aim, node.waste_low, node.waste_high))
             awaited, previous = node.machine_before, nodes[node.part_before]
             for row in range(previous.first_source, previous.first_source + previous.sources):
                 source = nodes[shop.rules.waits[row]]
@@ -43,8 +40,6 @@ def find_focus(
                     awaited = source.part_before
             for before in (node.machine_before, node.person_before, node.part_before):
                 awaited = before if nodes[before].end_high > nodes[awaited].end_high else awaited
-                outlooks[before].tail_low = max(outlooks[before].tail_low, own.tail_low + option.low)
-                outlooks[before].tail_high = max(outlooks[before].tail_high, own.tail_high + option.high)
             outlooks[awaited].path_blame += own.path_blame
             outlooks[awaited].gap_blame += own.gap_blame / 3
             outlooks[node.part_before].gap_blame += waste

@@ -1,7 +1,7 @@
 """Placing an operation as a serial schedule generation scheme does: in the first gap that holds it.
 
-It may also choose its own person, machine and route. Gaps are judged by the high replay alone, so the figures
-of a search that fills gaps are true only of a shop without intervals.
+It may also choose its own person. Gaps are judged by the high replay alone, so the figures of a
+search that fills gaps are true only of a shop without intervals.
 """
 
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from irpps_deap.kernels.timing import (
     timed,
 )
 from irpps_deap.model.tolerances import INSTANT
-from irpps_deap.search.kernels.timetable import KEEPS_OPTIONS, TAKES_ANY, Timetable
+from irpps_deap.search.kernels.timetable import Timetable
 from irpps_deap.search.kernels.tuning import WORK
 
 # Of people who could start equally soon, the one who was free last is taken, which leaves the others free.
@@ -31,7 +31,6 @@ _TIE = 1e-7
 
 class Place(NamedTuple):
     option: int
-    route: int
     machine_before: int
     person_before: int
 
@@ -96,34 +95,16 @@ def _first_gap(
 
 @pasted
 def best_place(shop: Shop, table: Timetable, gene: int, part: np.record) -> tuple[Place, Times]:
-    state, node, defect = table.state[0], table.nodes[gene], shop.defects[shop.genes[gene].defect]
-    own, least = shop.options[node.option], np.inf
-    best, its_times = Place(-1, -1, -1, -1), Times(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    # The present route and option go first, since they are likely to rule out the others.
-    for turn in range(defect.routes if state.greed == TAKES_ANY and defect.genes == 1 else 1):
-        route = signed(node.route) + turn
-        route -= defect.routes * (route >= defect.routes)
-        first, count = signed(own.first_twin), signed(own.twins)
-        if state.greed == KEEPS_OPTIONS:
-            first, count = signed(node.option), 1
-        elif state.greed == TAKES_ANY:
-            step = shop.steps[shop.routes[defect.first_route + route].first_step + shop.genes[gene].step]
-            first, count = signed(step.first_option), signed(step.options)
-        for index in range(count):
-            number = index + (first if turn else signed(node.option))
-            number -= count * (number >= first + count)
-            option = shop.options[number]
-            toll = state.work_toll * (table.prices[option.machine] + table.prices[option.person])
-            toll += state.energy_toll * option.power + state.cost_toll * option.rate
-            toll = toll * option.high + state.cost_toll * option.fee_high
-            machine, person, times = _first_gap(shop, table, option, part, least - toll - 2 * INSTANT)
-            if machine >= 0:
-                value = (
-                    times.end_high + toll + state.work_toll * table.prices[option.machine] * times.setup_high
-                )
-                value -= _TIE * table.nodes[person].end_high
-                if value < least:
-                    least, best, its_times = value, Place(number, route, machine, person), times
+    own, least = signed(table.nodes[gene].option), np.inf
+    best, its_times = Place(-1, -1, -1), Times(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    first, count = signed(shop.options[own].first_twin), signed(shop.options[own].twins)
+    # The present person goes first, and is likely to rule out the others.
+    for turn in range(count if table.state[0].names_people else 1):
+        number = own + turn - count * (own + turn >= first + count)
+        machine, person, times = _first_gap(shop, table, shop.options[number], part, least - 2 * INSTANT)
+        if machine >= 0 and times.end_high - _TIE * table.nodes[person].end_high < least:
+            least = times.end_high - _TIE * table.nodes[person].end_high
+            best, its_times = Place(number, machine, person), times
     return best, its_times
 
 

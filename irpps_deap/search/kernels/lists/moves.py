@@ -1,10 +1,10 @@
-"""Changes to the list that keep it valid. None reaches ahead of the rank `base`."""
+"""Changes to the list that keep it valid."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from irpps_deap.kernels.jit import inline, pasted
+from irpps_deap.kernels.jit import inline, pasted, routine
 from irpps_deap.kernels.random_numbers import Rng, below, uniform
 from irpps_deap.kernels.records import signed
 from irpps_deap.kernels.shop import Shop
@@ -16,16 +16,16 @@ from irpps_deap.search.kernels.tuning import LISTS
 class Mover(NamedTuple):
     units: np.ndarray  # Of each gene.
     carried: np.ndarray  # As long as the list, to work in.
-    marks: np.ndarray  # For each part, the last move that carried it; and then that move's number.
+    marks: np.ndarray  # For each clock, the last move that carried it; and then that move's number.
 
 
 def new_mover(shop: Shop) -> Mover:
     units = shop.parts["unit"][shop.genes["part"]]
-    return Mover(units, np.zeros(len(units), np.uint32), np.zeros(len(shop.parts) + 1, np.int64))
+    return Mover(units, np.zeros(len(units), np.uint32), np.zeros(len(shop.clocks) + 1, np.int64))
 
 
 @inline
-def _must_precede(shop: Shop, earlier: int, later: int) -> bool:
+def must_precede(shop: Shop, earlier: int, later: int) -> bool:
     """Directly, and of two genes that stand in this order."""
     one, other = shop.genes[earlier].defect, shop.defects[shop.genes[later].defect]
     for link in range(other.first_before, other.first_before + other.befores):
@@ -34,34 +34,47 @@ def _must_precede(shop: Shop, earlier: int, later: int) -> bool:
     return one == shop.genes[later].defect
 
 
-@inline
-def carry(shop: Shop, order: np.ndarray, mover: Mover, source: int, target: int, keeps_way: bool) -> None:
-    """Take a gene to another rank, with those on the way that it depends on, or that depend on it.
+@routine
+def carry(
+    shop: Shop, table: Timetable, mover: Mover, source: int, target: int, tied: tuple[int, int, int]
+) -> int:
+    """Take a gene to another rank, with those on the way that depend on it, or that it depends on.
 
-    With `keeps_way`, it takes along all of its part's, so that their order stays.
+    Unless they are -1, the `tied` genes go along too, and no gene but the first changes its place in a queue.
+    Returns its new rank.
     """
-    step, own, marks = 1 if target > source else -1, shop.genes[order[source]].part, mover.marks
+    order, marks, first_part = table.order, mover.marks, len(shop.clocks) - len(shop.parts)
+    step, own, free, count = 1 if target > source else -1, shop.genes[order[source]].part, source, 0
     marks[-1] += 1
-    marks[own], free, count = marks[-1], source, 0
     for rank in range(source, target + step, step):
-        gene = signed(order[rank])
-        part = shop.genes[gene].part
-        goes = marks[part] == marks[-1]
-        if goes and count and part == own and not keeps_way:
-            goes = False
+        gene, stamp = signed(order[rank]), marks[-1]
+        part, option = shop.genes[gene].part, shop.options[table.nodes[gene].option]
+        queues = tied[0] >= 0 and count > 0 and table.nodes[gene].option != DORMANT
+        goes = not count or marks[first_part + part] == stamp or gene in tied
+        if queues:
+            goes |= marks[option.machine] == stamp or marks[option.person] == stamp
+        if part == own and not goes:
             for other in mover.carried[:count]:
-                goes |= _must_precede(shop, other, gene) if step > 0 else _must_precede(shop, gene, other)
+                goes |= must_precede(shop, other, gene) if step > 0 else must_precede(shop, gene, other)
         if goes:
             terms, mover.carried[count], count = shop.parts[part], gene, count + 1
-            first, tied = (
+            if queues:
+                marks[option.machine], marks[option.person] = (
+                    stamp,
+                    stamp * (option.person != shop.rules.nobody),
+                )
+            if queues or part != own:
+                marks[first_part + part] = stamp
+            first, waits = (
                 (terms.first_follower, terms.followers) if step > 0 else (terms.first_source, terms.sources)
             )
-            for row in range(first, first + tied):
-                marks[len(shop.parts) + shop.rules.waits[row]] = marks[-1]
+            for row in range(first, first + waits):
+                marks[len(shop.clocks) + shop.rules.waits[row]] = stamp
         else:
             order[free], free = gene, free + step
-    for gene in mover.carried[:count]:
-        order[free], free = gene, free + step
+    for index in range(count):
+        order[free + step * index] = mover.carried[index]
+    return free
 
 
 @pasted

@@ -112,15 +112,14 @@ def _finish(shop: Shop, table: Timetable, part: int, last: int) -> None:
 
 
 @routine
-def replay(shop: Shop, table: Timetable, aim: Aim, first: int, moved: int, stop: int, limit: float) -> int:
+def replay(shop: Shop, table: Timetable, aim: Aim, first: int, stop: int, limit: float) -> int:
     """Go on from the rank `first` until `stop`. Returns the rank reached.
 
-    It gives up once the cost is too far over the limit for the rest to make up. Past the rank `moved`, the
-    tails tell early that the makespan will grow.
+    It gives up once the cost is too far over the limit for the rest to make up.
     """
     nodes, lasts, state, rules = table.nodes, table.lasts, table.state[0], shop.rules
     first_part, proposal = unsigned(len(shop.clocks) - len(shop.parts)), state.proposal
-    searches, timings, looked_at, rank = state.reach or state.greed, 0, 0, first
+    searches, timings, looked_at, rank = state.reach or state.names_people, 0, 0, first
     next_look = first + LISTS.look_every if limit < np.inf else stop
     while rank < stop:
         gene = table.order[unsigned(rank)]
@@ -148,18 +147,14 @@ def replay(shop: Shop, table: Timetable, aim: Aim, first: int, moved: int, stop:
                 if searches:
                     place, times = best_place(shop, table, signed(gene), nodes[previous])
                     machine, person = np.uint32(place.machine_before), np.uint32(place.person_before)
-                    if place.option != node.option or place.route != node.route:
-                        choose(shop, table, signed(gene), place.option, place.route)
+                    if place.option != node.option:
+                        choose(shop, table, signed(gene), place.option, signed(node.route))
                 else:
                     times = timed(rules, nodes, option, nodes[machine], nodes[previous], signed(person), None)
                 note(table, gene)
                 node.machine_before, node.person_before, node.part_before = machine, person, previous
                 _record(shop, table, signed(gene), times)
                 timings += 1
-                if rank > moved and not searches:
-                    outlook, spans = table.outlooks[gene], table.sums[MAKESPAN]
-                    spans[0] = max(spans[0], node.end_low + outlook.tail_low)
-                    spans[1] = max(spans[1], node.end_high + outlook.tail_high)
             if searches:
                 link(shop, table, signed(gene))
                 if rank <= state.frozen:
@@ -192,6 +187,7 @@ def clear(shop: Shop, table: Timetable) -> None:
     for number, node in enumerate(nodes):
         part = number - size - len(shop.clocks)
         node.machine_after = node.person_after = end_of_queue
+        table.outlooks[number].machine_after = table.outlooks[number].person_after = end_of_queue
         if number < size or (part >= 0 and shop.parts[part].genes):
             node.end_low = node.end_high = node.waste_low = node.waste_high = node.setup_low = (
                 node.setup_high
@@ -205,3 +201,15 @@ def clear(shop: Shop, table: Timetable) -> None:
         table.lasts[len(shop.clocks) + part] = shop.parts[part].genes
         release = shop.clocks[part - len(shop.parts)].end_low if shop.parts[part].genes else 0.0
         add(table, FLOW_TIME, -release, -release)
+
+
+@inline
+def step_back(shop: Shop, table: Timetable, genes: np.ndarray) -> None:
+    """Make the `lasts` that stand behind a stretch of the list stand before it."""
+    for index in range(len(genes) - 1, -1, -1):
+        gene = genes[index]
+        node, part = table.nodes[gene], len(shop.clocks) - len(shop.parts) + shop.genes[gene].part
+        table.lasts[len(shop.parts) + part] += 1
+        if node.option != DORMANT:
+            option, table.lasts[part] = shop.options[node.option], node.part_before
+            table.lasts[option.machine], table.lasts[option.person] = node.machine_before, node.person_before
