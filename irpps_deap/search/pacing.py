@@ -48,18 +48,18 @@ class Pace(NamedTuple):
 
 def _long_generation(run: Run, total: float) -> Pace | None:
     """Short tasks only creep along a front. Long ones find its ends, and then lay it out anew."""
-    size, ends = run.toolbox.problem.size, run.toolbox.goal.objectives
-    if len(ends) == 1 or size > PACING.long_genes:
+    problem, ends, workers = run.toolbox.problem, run.toolbox.goal.objectives, run.workers
+    if len(ends) == 1 or problem.size > PACING.long_genes:
         return None
-    most, left = PACING.laying_out * size**2, (1 - run.progress) * total / run.population_size
+    work = min(PACING.laying_out[not problem.shop.rules.is_plain] * problem.size**2, total / PACING.fewest_long)
     if run.generation == 0:
-        count = run.workers * math.ceil(len(ends) / run.workers)
-        return Pace(count, min(most, PACING.ends_share * total / count), True, ("rebuild",), ends)
-    if run.generation % PACING.long_every == 2:
-        is_first = run.generation == 2
-        strategies, headings = ("rebuild", "resequence")[: 2 - is_first], ("blend", "gap")[: 2 - is_first]
-        return Pace(run.population_size, min(most, PACING.long_share * left), True, strategies, headings)
-    return None
+        return Pace(workers * math.ceil(len(ends) / workers), work / 2, True, ("rebuild",), ends)
+    count = min(run.population_size, workers * int((1 - run.progress) * total / (work * workers)))
+    if run.generation % PACING.long_every != 2 or not count:
+        return None
+    if run.generation == 2:
+        return Pace(count, work, True, ("rebuild",), ("blend",))
+    return Pace(count, work, True, ("rebuild", "resequence"), ("blend", "gap"))
 
 
 def pace_of(run: Run) -> Pace:
@@ -70,7 +70,7 @@ def pace_of(run: Run) -> Pace:
     work *= min(PACING.most_growth, (1 + run.generation) / PACING.ramp)
     if not total:
         return Pace(run.population_size, work)
-    if (long := _long_generation(run, total)) and long.work > PACING.depth * work:
+    if (long := _long_generation(run, total)) and long.work > work:
         return long
     if settling := _settling_work(problem, goal):
         most = total / (run.population_size * PACING.fewest_generations)

@@ -29,11 +29,10 @@ class Pacing(NamedTuple):
     depth: float = 2  # With one objective there is no front to cover, and tasks are this much longer.
     work_a_second: float = 4.5e7  # Of a core. Only a run with nothing but a time limit is planned by it.
     settling: float = 100  # Times the genes squared: the work in which a search settles a new plan.
-    laying_out: float = 1500  # The same for a plan of a front, in a long generation.
-    long_every: int = 8  # From the third generation on, one in this many is long,
-    long_share: float = 0.7  # and takes at most this share of the time that is left.
-    ends_share: float = 0.12  # That of the first generation, which looks for the front's ends.
-    long_genes: int = 5000  # A longer plan has too few generations for either.
+    laying_out: tuple[float, float] = (150, 1500)  # The same in a long generation, without rules and with.
+    fewest_long: float = 20  # So many of those tasks fit in a time limit.
+    long_every: int = 4  # From the third generation on, one in this many is long.
+    long_genes: int = 5000  # A longer plan has too few generations for that.
     fewest_generations: float = 5
     tabu_chances: int = 4  # Beside another strategy's, where the makespan alone counts.
     front_chances: int = 3  # Those of the strategies that see energy, load and cost best, where these count.
