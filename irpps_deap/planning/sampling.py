@@ -7,7 +7,6 @@ import numpy as np
 
 from irpps_deap.kernels.decode import roll
 from irpps_deap.kernels.problem import Problem
-from irpps_deap.kernels.shop import people
 from irpps_deap.kernels.timing import Dice
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.interval import Interval
@@ -106,10 +105,8 @@ class Sampler:
             return _inside(stated, of_part[name] if name and kind == "part" else shares(count))
 
         clocks = [free("machine", machine.id, machine.ready) for machine in instance.machines]
-        if self._shop.rules.is_plain:  # Nobody's clock takes no draw here, so that seeds keep their outcomes.
-            clocks.append(np.zeros(count))
-        for name in () if self._shop.rules.is_plain else people(instance):
-            clocks.append(free("person", name, instance.person[name].ready if name else Interval(0)))
+        clocks.append(np.zeros(count))  # Nobody's.
+        clocks += [free("person", person.id, person.ready) for person in instance.staff]
         clocks += [free("part", part.id, part.release) for part in instance.parts]
         return np.array(clocks).reshape(-1, count), ends
 

@@ -20,7 +20,7 @@ from irpps_deap.search.aims import Compass, aim_costs, is_unseen, unpriced
 from irpps_deap.search.bandit import reward
 from irpps_deap.search.improvement import GUIDED
 from irpps_deap.search.kernels.aim import Aim
-from irpps_deap.search.pacing import pace_of
+from irpps_deap.search.pacing import can_settle, pace_of
 from irpps_deap.search.strategies import suited_strategies
 from irpps_deap.search.tasks import Improved, Task
 from irpps_deap.search.tuning import PACING
@@ -46,7 +46,20 @@ def start_for(offspring: Chromosome, aim: Aim, run: Run, rng: Random = RANDOM) -
     is_stuck = not others and len(log) > PACING.stuck and log[-1][name] == log[-1 - PACING.stuck][name]
     if is_stuck and rng.random() < PACING.fresh:
         return toolbox.repair(toolbox.individual())
-    return offspring if pace_of(run).settles else rng.choice(run.population)
+    return offspring if can_settle(run) else rng.choice(run.population)
+
+
+def _strategies(given: Sequence[str] | None, run: Run) -> Sequence[str]:
+    toolbox, goal = run.toolbox, run.toolbox.goal
+    if given:
+        if _needs_guiding(toolbox) and GUIDED not in given and not run.generation:
+            note(f"strategies: none of these sees all that counts; add {GUIDED!r} to search on it too")
+        return given
+    if len(unpriced(goal)) == len(goal.counted) > len(goal.sums):
+        return (GUIDED,)
+    suited = suited_strategies(toolbox.problem, goal)
+    # Named as often as all others together, it starts with half of the tasks.
+    return suited + (GUIDED,) * len(suited) * _needs_guiding(toolbox)
 
 
 def plan_tasks(
@@ -56,30 +69,16 @@ def plan_tasks(
     effort: float,
     rng: Random = RANDOM,
 ) -> list[Task]:
-    """A task for each offspring, with its own aim, start, strategy and seed."""
+    """Tasks for the offspring, each with its own aim, start, strategy and seed."""
     toolbox, archive, tasks = run.toolbox, run.archive, []
-    compass, pace = Compass(toolbox.problem, toolbox.goal, archive.scores, rng), pace_of(run)
-    offspring, work = offspring[: pace.tasks if pace.headings else None], effort * pace.work
-    if not strategies:
-        strategies = suited_strategies(toolbox.problem, toolbox.goal)
-        # Named as often as all others together, it starts with half of the tasks.
-        strategies += (GUIDED,) * len(strategies) * _needs_guiding(toolbox)
-        if len(unpriced(toolbox.goal)) == len(toolbox.goal.counted) > len(toolbox.goal.sums):
-            strategies = (GUIDED,)
-    elif _needs_guiding(toolbox) and GUIDED not in strategies and not run.generation:
-        note(f"strategies: none of these sees all that counts; add {GUIDED!r} to search on it too")
-    judge = judge_of(toolbox, toolbox.goal).verdict if GUIDED in strategies else None
+    compass = Compass(toolbox.problem, toolbox.goal, archive.scores, rng)
+    pace = pace_of(run, _strategies(strategies, run), compass.headings)
+    offspring, work = offspring[: pace.most], effort * pace.work
+    judge = judge_of(toolbox, toolbox.goal).verdict if GUIDED in pace.strategies else None
     known = archive.scores[: 0 if archive.violation else None]
     evaluations = (run.meter.most - run.evaluations) / max(1, len(offspring)) - 1
     start_from = getattr(toolbox, "start", start_for)  # A toolbox may have borrowed `tasks` alone.
-    strategies = (
-        [name for name in strategies if name in (*pace.strategies, GUIDED)]
-        if set(pace.strategies) & set(strategies)
-        else strategies
-    )
-    choices = [
-        _chosen(names, len(offspring), run) for names in (strategies, pace.headings or compass.headings)
-    ]
+    choices = [_chosen(names, len(offspring), run) for names in (pace.strategies, pace.headings)]
     # What only `guided` can see goes to that first.
     choices[0].sort(key=lambda name: name != GUIDED)
     choices[1].sort(key=lambda name: bool(judge) and name not in unpriced(toolbox.goal))

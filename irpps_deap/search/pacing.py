@@ -4,6 +4,7 @@ Only a run that has nothing but a time limit looks at its workers. Any other giv
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from deap.base import Toolbox
@@ -12,6 +13,7 @@ from irpps_deap.kernels.problem import Problem
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.runtime.budget import Budget
 from irpps_deap.runtime.run import Run
+from irpps_deap.search.improvement import GUIDED
 from irpps_deap.search.simplified_plan import traits_of
 from irpps_deap.search.strategies import is_about_time
 from irpps_deap.search.tuning import PACING
@@ -39,40 +41,49 @@ def population_for(toolbox: Toolbox, goal: Goal, budget: Budget, workers: int) -
 
 
 class Pace(NamedTuple):
-    tasks: int
+    """A generation's tasks."""
+
     work: float
-    settles: bool = True  # Whether a task is long enough to make a good plan of a new one.
-    strategies: tuple[str, ...] = ()  # The only ones that are worth such a task,
-    headings: tuple[str, ...] = ()  # and likewise.
+    strategies: Sequence[str]
+    headings: Sequence[str]
+    most: int | None = None
 
 
-def _long_generation(run: Run, total: float) -> Pace | None:
-    """Short tasks only creep along a front. Long ones find its ends, and then lay it out anew."""
-    problem, ends, workers = run.toolbox.problem, run.toolbox.goal.objectives, run.workers
-    if len(ends) == 1 or problem.size > PACING.long_genes:
-        return None
-    work = min(PACING.laying_out[not problem.shop.rules.is_plain] * problem.size**2, total / PACING.fewest_long)
-    if run.generation == 0:
-        return Pace(workers * math.ceil(len(ends) / workers), work / 2, True, ("rebuild",), ends)
-    count = min(run.population_size, workers * int((1 - run.progress) * total / (work * workers)))
-    if run.generation % PACING.long_every != 2 or not count:
-        return None
-    if run.generation == 2:
-        return Pace(count, work, True, ("rebuild",), ("blend",))
-    return Pace(count, work, True, ("rebuild", "resequence"), ("blend", "gap"))
-
-
-def pace_of(run: Run) -> Pace:
+def _usual_work(run: Run) -> float:
     problem, goal, total = run.toolbox.problem, run.toolbox.goal, _total_work(run.budget, run.workers)
     # Tasks start short, so that a short run has some generations too, and grow with the run and the plan.
     work = min(PACING.work_a_gene * problem.size, PACING.most_work)
     work *= PACING.depth if len(goal.objectives) == 1 else 1
     work *= min(PACING.most_growth, (1 + run.generation) / PACING.ramp)
-    if not total:
-        return Pace(run.population_size, work)
-    if (long := _long_generation(run, total)) and long.work > work:
-        return long
-    if settling := _settling_work(problem, goal):
+    if total and (settling := _settling_work(problem, goal)):
         most = total / (run.population_size * PACING.fewest_generations)
         work = min(most, max(work, min(most, settling) / (1 if run.generation else 2)))
-    return Pace(run.population_size, work, work >= settling / PACING.ramp)
+    return work
+
+
+def can_settle(run: Run) -> bool:
+    """Whether a task is long enough to make a good plan of a new one."""
+    needed = _settling_work(run.toolbox.problem, run.toolbox.goal) / PACING.ramp
+    return not run.budget.sole_time_limit or _usual_work(run) >= needed
+
+
+def pace_of(run: Run, strategies: Sequence[str], headings: Sequence[str]) -> Pace:
+    """Short tasks only creep along a front. Long ones find its ends, and then lay it out anew."""
+    problem, ends, workers = run.toolbox.problem, run.toolbox.goal.objectives, run.workers
+    usual, total = Pace(_usual_work(run), strategies, headings), _total_work(run.budget, workers)
+    may_be_long = "rebuild" in strategies and GUIDED not in strategies and problem.size <= PACING.long_genes
+    if not total or len(ends) == 1 or not may_be_long:
+        return usual
+    work = min(
+        PACING.laying_out[not problem.shop.rules.is_plain] * problem.size**2, total / PACING.fewest_long
+    )
+    if work <= usual.work:
+        return usual
+    if run.generation == 0:
+        return Pace(work / 2, ["rebuild"], ends, workers * math.ceil(len(ends) / workers))
+    fitting = workers * int((1 - run.progress) * total / (work * workers))
+    if run.generation % PACING.long_every != 2 or fitting <= 0:
+        return usual
+    if run.generation == 2:
+        return Pace(work, ["rebuild"], ["blend"], fitting)
+    return Pace(work, sorted({"rebuild", "resequence"}.intersection(strategies)), ["blend", "gap"], fitting)

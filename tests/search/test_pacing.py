@@ -47,3 +47,25 @@ def test_the_first_generation_aims_at_each_end():
     toolbox.register("improve", lambda task: seen.add(task.heading) or task.start)
     irpps.solve(toolbox.problem.instance, toolbox, generations=1, workers=1)
     assert seen >= {"energy", "makespan", "max_load"}
+
+
+@pytest.mark.parametrize("strategies", [None, ["polish"]])
+def test_long_generations_find_a_fronts_ends_and_then_lay_it_out(strategies):
+    toolbox, seen = irpps.memetic(irpps.generate(10, 6, rules="all"), strategies=strategies), []
+    toolbox.register("improve", lambda task: seen.append(task) or task.start)
+
+    def end_of_generation(run):
+        generations.append(seen[:])
+        seen.clear()
+        if run.generation == 3:
+            run.stop()
+
+    generations = []
+    irpps.solve(toolbox.problem.instance, toolbox, time_limit=100, workers=1, callback=end_of_generation)
+    first, second, third = filter(None, generations)
+    if strategies:
+        assert {task.strategy for task in first + second + third} == {"polish"}
+    else:
+        assert sorted(task.heading for task in first) == ["energy", "makespan", "max_load"]
+        assert {(task.strategy, task.heading) for task in third} == {("rebuild", "blend")}
+        assert third[0].work == 2 * first[0].work > 10 * second[0].work
