@@ -54,11 +54,17 @@ def aim_costs(aim: Aim, goal: Goal, scores: np.ndarray) -> np.ndarray:
     return (scores * terms["weight"] + np.maximum(0, scores - terms["cap"]) * terms["excess"]).sum(axis=1)
 
 
-def _least_spans(problem: Problem, goal: Goal, scores: np.ndarray) -> np.ndarray:
-    """A front that is flat in one objective still needs a scale for it, even at a tardiness of 0."""
-    delay = problem.shop.options["high"].mean() * math.sqrt(problem.size) if problem.size else 0
-    late = [delay * (name == "tardiness") for name in goal.objectives]
-    return np.maximum(AIMING.least_span * np.abs(scores).max(axis=0), late)
+def _natural_tardiness(problem: Problem) -> float:
+    """A scale that is there even when nothing is late: each due part is delayed as by chance."""
+    shop = problem.shop
+    delay = shop.options["high"].mean() * math.sqrt(problem.size) if problem.size else 0.0
+    return float(delay * shop.parts["priority"] @ np.isfinite(shop.parts["due"]))
+
+
+def _without_tails(scores: np.ndarray) -> np.ndarray:
+    """A front without the plans that give up much for next to nothing."""
+    points = scores / np.where(np.ptp(scores, axis=0) > 0, np.ptp(scores, axis=0), 1)
+    return scores[moocore.is_nondominated(points + AIMING.tails * points.sum(axis=1, keepdims=True))]
 
 
 class Compass:
@@ -66,11 +72,20 @@ class Compass:
 
     def __init__(self, problem: Problem, goal: Goal, scores: np.ndarray, rng: Random) -> None:
         self._goal, self._scores, self._rng = goal, scores, rng
-        self._span = np.maximum(np.ptp(scores, axis=0), _least_spans(problem, goal, scores))
+        core = _without_tails(scores)
+        # A front that is flat in one objective still needs a scale for it.
+        late = (
+            AIMING.late
+            * _natural_tardiness(problem)
+            * np.array([name == "tardiness" for name in goal.objectives])
+        )
+        least = np.maximum(AIMING.least_span * np.abs(scores).max(axis=0), late)
+        self._span = np.maximum(core.max(axis=0) - scores.min(axis=0), least)
         self._span[self._span <= 0] = 1
-        self._covered = self._points = (scores - scores.min(axis=0)) / self._span
+        self._points, self._core = ((one - scores.min(axis=0)) / self._span for one in (scores, core))
+        self._covered = self._core
         # Objectives that rise and fall together share one weight.
-        centred = self._points - self._points.mean(axis=0)
+        centred = self._core - self._core.mean(axis=0)
         centred /= np.maximum(1e-12, np.linalg.norm(centred, axis=0))
         self._shares = 1 / np.maximum(1, np.maximum(0, centred.T @ centred).sum(axis=0))
 
@@ -100,7 +115,7 @@ class Compass:
 
     def _weights_at(self, point: np.ndarray) -> np.ndarray:
         """The trade-off that a convex front has at a point."""
-        return self._varied(AIMING.local_spread) * self._shares / (np.maximum(0, point) + AIMING.flattening)
+        return self._varied(AIMING.local_spread) * self._shares / (point + AIMING.flattening)
 
     def _gain(self, point: np.ndarray) -> float:
         """The hypervolume that a point would add to the plans, and to the places that are aimed at."""
@@ -110,11 +125,11 @@ class Compass:
 
     def _opening(self) -> np.ndarray:
         """Of some places between two plans and a little ahead of the front, the one that would add most."""
-        count = len(self._points)
+        count = len(self._core)
         pairs = np.array([[self._rng.randrange(count) for _ in "ab"] for _ in range(AIMING.gaps)])
-        middles = self._points[pairs].mean(axis=1)
-        behind = np.maximum(0, (middles[:, None] - self._points).min(axis=2).max(axis=1))
-        chosen = max(middles - behind[:, None] - AIMING.lead, key=self._gain)
+        middles = self._core[pairs].mean(axis=1)
+        behind = np.maximum(0, (middles[:, None] - self._core).min(axis=2).max(axis=1))
+        chosen = max(np.maximum(0, middles - behind[:, None] - AIMING.lead), key=self._gain)
         self._covered = np.vstack((self._covered, chosen))
         return chosen
 

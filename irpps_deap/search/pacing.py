@@ -53,7 +53,7 @@ def _usual_work(run: Run) -> float:
     problem, goal, total = run.toolbox.problem, run.toolbox.goal, _total_work(run.budget, run.workers)
     # Tasks start short, so that a short run has some generations too, and grow with the run and the plan.
     work = min(PACING.work_a_gene * problem.size, PACING.most_work)
-    work *= PACING.depth if len(goal.objectives) == 1 else 1
+    work *= PACING.depth if len(goal.objectives) == 1 else PACING.front_depth[not problem.shop.rules.is_plain]
     work *= min(PACING.most_growth, (1 + run.generation) / PACING.ramp)
     if total and (settling := _settling_work(problem, goal)):
         most = total / (run.population_size * PACING.fewest_generations)
@@ -80,10 +80,16 @@ def pace_of(run: Run, strategies: Sequence[str], headings: Sequence[str]) -> Pac
     if work <= usual.work:
         return usual
     if run.generation == 0:
-        return Pace(work / 2, ["rebuild"], ends, workers * math.ceil(len(ends) / workers))
+        count = max(len(ends), PACING.ends_share * total / (work / 2))
+        return Pace(work / 2, ["rebuild"], ends, workers * math.ceil(count / workers))
     fitting = workers * int((1 - run.progress) * total / (work * workers))
     if run.generation % PACING.long_every != 2 or fitting <= 0:
         return usual
     if run.generation == 2:
         return Pace(work, ["rebuild"], ["blend"], fitting)
-    return Pace(work, sorted({"rebuild", "resequence"}.intersection(strategies)), ["blend", "gap"], fitting)
+    return Pace(
+        work,
+        sorted({"rebuild", "resequence"}.intersection(strategies)),
+        [*ends, *["blend", "gap"] * len(ends)],
+        fitting,
+    )

@@ -27,11 +27,13 @@ class Pacing(NamedTuple):
     ramp: float = 4  # Tasks grow by their basic length in this many generations,
     most_growth: float = 8  # up to this many times that length.
     depth: float = 2  # With one objective there is no front to cover, and tasks are this much longer.
+    front_depth: tuple[float, float] = (1, 3)  # On a front, without rules and with, where a move costs more.
     work_a_second: float = 4.5e7  # Of a core. Only a run with nothing but a time limit is planned by it.
     settling: float = 100  # Times the genes squared: the work in which a search settles a new plan.
-    laying_out: tuple[float, float] = (150, 1500)  # The same in a long generation, without rules and with.
+    laying_out: tuple[float, float] = (150, 1000)  # The same in a long generation, without rules and with.
     fewest_long: float = 20  # So many of those tasks fit in a time limit.
-    long_every: int = 4  # From the third generation on, one in this many is long.
+    ends_share: float = 0.1  # About this much of it goes to the ends of the front at first.
+    long_every: int = 6  # From the third generation on, one in this many is long.
     long_genes: int = 5000  # A longer plan has too few generations for that.
     fewest_generations: float = 5
     tabu_chances: int = 4  # Beside another strategy's, where the makespan alone counts.
@@ -48,10 +50,12 @@ class Aiming(NamedTuple):
     """Weights and steps are in lengths of the front."""
 
     least_span: float = 0.02  # The length of a flat front, as a share of its scores.
+    late: float = 0.3  # The least in tardiness, as a share of what chance delays would add up to.
+    tails: float = 0.06  # A gain under this share of what it costs leads out of the front proper.
     ties: Range = Range(0.002, 0.03)  # The weight of the other objectives, at one's end.
     blend_spread: float = 1.0  # Of the logarithms of those weights,
     local_spread: float = 0.3  # and of those that follow the front's slope.
-    flattening: float = 0.1  # Keeps that slope finite at the ends.
+    flattening: float = 0.4  # Keeps that slope finite at the ends.
     gaps: int = 12  # The places drawn, to take the best,
     lead: float = 0.03  # each this far ahead of the front.
     step: float = 0.2  # The longest past a plan,
