@@ -113,9 +113,9 @@ class Compass:
     def _varied(self, spread: float) -> np.ndarray:
         return np.exp([self._rng.gauss(0, spread) for _ in self._span])
 
-    def _weights_at(self, point: np.ndarray) -> np.ndarray:
+    def _weights_at(self, point: np.ndarray, flattening: float = AIMING.flattening) -> np.ndarray:
         """The trade-off that a convex front has at a point."""
-        return self._varied(AIMING.local_spread) * self._shares / (point + AIMING.flattening)
+        return self._varied(AIMING.local_spread) * self._shares / (point + flattening)
 
     def _gain(self, point: np.ndarray) -> float:
         """The hypervolume that a point would add to the plans, and to the places that are aimed at."""
@@ -123,10 +123,10 @@ class Compass:
         shaded = shaded[moocore.is_nondominated(shaded)]
         return float(np.prod(corner - point) - moocore.hypervolume(shaded, ref=corner))
 
-    def _opening(self) -> np.ndarray:
+    def _opening(self, tries: int) -> np.ndarray:
         """Of some places between two plans and a little ahead of the front, the one that would add most."""
         count = len(self._core)
-        pairs = np.array([[self._rng.randrange(count) for _ in "ab"] for _ in range(AIMING.gaps)])
+        pairs = np.array([[self._rng.randrange(count) for _ in "ab"] for _ in range(tries)])
         middles = self._core[pairs].mean(axis=1)
         behind = np.maximum(0, (middles[:, None] - self._core).min(axis=2).max(axis=1))
         chosen = max(np.maximum(0, middles - behind[:, None] - AIMING.lead), key=self._gain)
@@ -135,11 +135,11 @@ class Compass:
 
     def _blend(self) -> Aim:
         """A weighted sum."""
-        return self._aim(self._weights_at(self._opening()))
+        return self._aim(self._weights_at(self._opening(AIMING.blends), AIMING.blend_flattening))
 
     def _gap(self) -> Aim:
         """Caps lead into the dents of a front, which no weighted sum does."""
-        weights = self._weights_at(point := self._opening())
+        weights = self._weights_at(point := self._opening(AIMING.gaps))
         return self._aim(
             weights / 2, self._scores.min(axis=0) + (point + AIMING.lead / 2) * self._span, weights
         )

@@ -55,8 +55,10 @@ class Aiming(NamedTuple):
     ties: Range = Range(0.002, 0.03)  # The weight of the other objectives, at one's end.
     blend_spread: float = 1.0  # Of the logarithms of those weights,
     local_spread: float = 0.3  # and of those that follow the front's slope.
-    flattening: float = 0.4  # Keeps that slope finite at the ends.
-    gaps: int = 12  # The places drawn, to take the best,
+    flattening: float = 0.15  # Keeps that slope finite at the ends,
+    blend_flattening: float = 0.4  # and blends away from them.
+    blends: int = 12  # The places drawn for a blend, to take the best,
+    gaps: int = 2  # and for a gap, of which the widest often cannot be filled;
     lead: float = 0.03  # each this far ahead of the front.
     step: float = 0.2  # The longest past a plan,
     step_scales: tuple[float, ...] = (0.1, 1, 3)  # times one of these.
