@@ -12,6 +12,7 @@ from irpps_deap.search.annealing import anneal, fill_gaps, sort_by_start
 from irpps_deap.search.balancing import balance
 from irpps_deap.search.climber import Climber
 from irpps_deap.search.dispatching import redispatch
+from irpps_deap.search.kernels.aim import ENERGY, MAKESPAN, MAX_LOAD
 from irpps_deap.search.path_search import shorten
 from irpps_deap.search.simplified_plan import traits_of
 from irpps_deap.search.tuning import ANNEALING, BALANCING, DISPATCHING, PACING, TABU
@@ -63,11 +64,19 @@ def parts(climber: Climber, work: float, rng: Random) -> None:
 
 def _settle(climber: Climber, work: float, rng: Random) -> None:
     """Mend the sequence after routes and machines have changed."""
-    if _tabu_share(climber, 0):
-        shorten(climber, TABU.with_old_options * work, rng, keeps_options=True)
-        shorten(climber, (1 - TABU.with_old_options) * work, rng)
-    else:
-        anneal(climber, ANNEALING.settling, work, rng)
+    scores, slopes = climber.figures()[0], climber.slopes()
+    waiting, idle = (
+        slopes[MAKESPAN] * (scores[MAKESPAN] - scores[MAX_LOAD]),
+        slopes[ENERGY] * climber.idle_energy().mean(),
+    )
+    # Across closed time, what shortens the simplified plan mostly upsets the other objectives.
+    pays = waiting > TABU.waiting * idle and len(climber.shop.rules.hours) == 1
+    share = _tabu_share(climber, TABU.share_in_settling * pays)
+    if share:
+        shorten(climber, TABU.with_old_options * share * work, rng, keeps_options=True)
+        shorten(climber, (1 - TABU.with_old_options) * share * work, rng, keeps_options=share < 1)
+    if share < 1:
+        anneal(climber, ANNEALING.settling, (1 - share) * work, rng)
 
 
 def rebalance(climber: Climber, work: float, rng: Random) -> None:

@@ -86,8 +86,10 @@ class Tabu(NamedTuple):
     tenures: tuple[int, int] = (4, 30)  # within these.
     thrift: Range = Range(0.05, 0.8)  # The makespan that a unit of extra work counts as.
     patience: int = 25_000  # The moves after which it goes back to its best plan.
-    share: float = 0.5  # Of a task, where the simplified plan is not the whole truth.
-    with_old_options: float = 0.3  # The share of settling in which the new machines stay.
+    share: float = 0.5  # Of a task, where the simplified plan is not the whole truth,
+    share_in_settling: float = 0.2  # and of settling,
+    waiting: float = 0.3  # if waiting costs this much beside idle energy.
+    with_old_options: float = 0.3  # The share of that in which the new machines stay.
     most_at_once: int = 2500  # A longer plan is searched window by window,
     whole_share: float = 0.1  # after this share of the work on all of it.
     window: int = 1200
