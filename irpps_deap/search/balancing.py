@@ -5,18 +5,30 @@ from random import Random
 
 import numpy as np
 
+from irpps_deap.kernels.shop import Shop
 from irpps_deap.search.climber import Climber
 from irpps_deap.search.kernels import balance as kernel
 from irpps_deap.search.kernels.aim import COST, ENERGY, FLOW_TIME, MAKESPAN, MAX_LOAD, TARDINESS
 from irpps_deap.search.kernels.changes import new_changes
-from irpps_deap.search.loads import work_of
+from irpps_deap.search.loads import open_shares, work_of
 from irpps_deap.search.tasks import slices
 from irpps_deap.search.tuning import BALANCING
 
 
-def _loads(climber: Climber, for_time: float) -> np.ndarray:
+def _stretched(climber: Climber, for_time: float) -> Shop:
+    """Where a machine and a person share few of their hours, work holds both for longer than it takes."""
+    shop, options = climber.shop, climber.shop.options.copy()
+    shares = open_shares(shop, float(climber.table.sums[MAKESPAN, 1]))
+    apart = np.minimum(shares[options["machine_hours"]], shares[shop.clocks["hours"][options["person"]]])
+    stretch = 1 + for_time * (apart / shares[options["hours"]] - 1)
+    for name, power in (("low", 1), ("high", 1), ("power", -1), ("rate", -1)):
+        options[name] *= stretch**power
+    return shop._replace(options=options)
+
+
+def _loads(climber: Climber, shop: Shop, for_time: float) -> np.ndarray:
     """`for_time` is the makespan's share of what a machine's load costs. Only the makespan heeds waiting."""
-    shop, machines = climber.shop, len(climber.shop.machines)
+    machines = len(shop.machines)
     loads, counts = (
         np.zeros(len(shop.clocks), kernel.LOAD_RECORD),
         np.full(len(shop.clocks), float(for_time > 0)),
@@ -40,7 +52,9 @@ def balance(climber: Climber, work: float, heat: float, rng: Random) -> None:
     )
     aim["weight"][MAKESPAN] += climber.haste() - climber.slopes()[MAKESPAN]
     weights = (aim["weight"] + aim["excess"] / 4) * ~np.isin(np.arange(len(aim)), (TARDINESS, FLOW_TIME))
-    loads = _loads(climber, weights[MAKESPAN] / (weights[MAKESPAN] + weights[MAX_LOAD] or 1))
+    for_time = weights[MAKESPAN] / (weights[MAKESPAN] + weights[MAX_LOAD] or 1)
+    shop = _stretched(climber, for_time) if len(shop.rules.hours) > 1 else shop
+    loads = _loads(climber, shop, for_time)
     state["machines"], state["best_cost"] = len(shop.machines), math.inf
     state["thrift"], state["workload"] = (
         BALANCING.thrift.draw(rng) / len(shop.machines),

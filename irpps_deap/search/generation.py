@@ -9,6 +9,7 @@ from typing import Any
 from deap.base import Toolbox
 
 from irpps_deap.errors import note
+from irpps_deap.operators.basics import only
 from irpps_deap.operators.metering import metered
 from irpps_deap.operators.types import RANDOM, Chromosome, kernel_seed
 from irpps_deap.runtime.bounds import is_optimal
@@ -83,7 +84,10 @@ def plan_tasks(
     choices[0].sort(key=lambda name: name != GUIDED)
     choices[1].sort(key=lambda name: bool(judge) and name not in unpriced(toolbox.goal))
     for child, strategy, heading in zip(offspring, *choices):
-        start, seed = toolbox.clone(start_from(child, aim := compass.draw(heading), run)), kernel_seed(rng)
+        start, seed = (
+            toolbox.clone(only(start_from(child, aim := compass.draw(heading), run), "start")),
+            kernel_seed(rng),
+        )
         tasks.append(Task(start, strategy, heading, aim, known, work, seed, run.deadline, judge, evaluations))
     return tasks
 

@@ -32,4 +32,4 @@ def open_shares(shop: Shop, span: float) -> np.ndarray:
     """The share of a span for which each row of the shop's hours is open, but at least a little."""
     rows = range(len(shop.rules.hours))
     shares = np.array([open_times(shop.rules, row, [span])[0] / span if span else 1.0 for row in rows])
-    return np.maximum(0.05, shares)
+    return np.maximum(0.005, shares)

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from irpps_deap import Machine, Option
+from irpps_deap import Calendar, Machine, Option
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.search import annealing, balancing, dispatching
 from irpps_deap.search.kernels.lists.anneal import anneal
@@ -249,3 +249,17 @@ def test_slack_runs_back_from_due_dates_and_the_makespan():
         climber.annealing.settings["placing"] = climber.annealing.settings["sweep_work"] = 1
         anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 30.0)
         assert climber.table.outlooks["latest_high"][:3].tolist() == latest
+
+
+def test_balancing_spares_the_hours_that_a_machine_and_a_person_share():
+    # Ann meets the night machine for one hour a day, so 2 h there end at 31, and 3 h on the day machine at 9.
+    shop = Tiny("a", {"a": [Option("M", 2, staff="Ann"), Option("N", 3, staff="Ann")]}, staff=["Ann"])
+    instance = shop.problem.instance
+    shop.problem = Problem(
+        instance.replace(
+            calendars=[Calendar("Day", 24, [(6, 14)]), Calendar("Night", 24, [(0, 7)])],
+            machines=[Machine("L", 1), Machine("M", 1, calendar="Night"), Machine("N", 1)],
+            staff=[instance.staff[0].replace(calendar="Day")],
+        )
+    )
+    check(balance, shop, "a@M@Ann", {"a@N@Ann": 6}, 9)
