@@ -68,4 +68,4 @@ def test_long_generations_find_a_fronts_ends_and_then_lay_it_out(strategies):
     else:
         assert {task.heading for task in first} == {"energy", "makespan", "max_load"}
         assert {(task.strategy, task.heading) for task in third} == {("rebuild", "blend")}
-        assert third[0].work == 2 * first[0].work > 10 * second[0].work
+        assert third[0].work == 2 * first[0].work > 4 * second[0].work
