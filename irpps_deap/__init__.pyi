@@ -18,6 +18,7 @@ from .formats.tables.parts import load_parts as load_parts
 from .model.goals.goal import Goal as Goal
 from .model.goals.own import option_sum as option_sum
 from .model.interval import Interval as Interval
+from .model.plans.builder import ScheduleBuilder as ScheduleBuilder
 from .model.plans.replay import replay as replay
 from .model.plans.rows import Row as Row
 from .model.plans.rows import Solution as Solution
@@ -55,6 +56,7 @@ from .report.page.html import save_report as save_report
 from .runtime.archive import Archive as Archive
 from .runtime.budget import Budget as Budget
 from .runtime.run import Run as Run
+from .runtime.run import current_run as current_run
 from .runtime.workers.pool_map import PoolMap as PoolMap
 from .study.batch import run_study as run_study
 from .study.design import Study as Study

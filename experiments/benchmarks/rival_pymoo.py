@@ -18,6 +18,7 @@ from irpps_deap.kernels.validity import is_ready, machine_count
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.interval import score
 from irpps_deap.operators.judged_plan import Plan
+from irpps_deap.operators.types import Individual
 
 OBJECTIVE_COUNT = len(OBJECTIVES)
 
@@ -56,7 +57,7 @@ def run_pymoo(trial: Trial) -> Trace:
         if not goal.own:
             columns = [OBJECTIVES.index(name) for name in goal.objectives]
             return intervals_of(problem.shop, keys, NO_ROWS)[:, columns]
-        plans = (Plan(problem, genes_of(problem.shop, row), goal) for row in keys)
+        plans = (Plan(problem, Individual(genes_of(problem.shop, row), goal), goal) for row in keys)
         return np.array([[plan.objectives[name] for name in goal.objectives] for plan in plans])
 
     class Keys(PymooProblem):

@@ -9,7 +9,7 @@ from irpps_deap.errors import InputError, at, require_whole
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.model.checks import amount
 from irpps_deap.model.shop.instance import Instance
-from irpps_deap.operators import basics, crossover, local_search, mutation, rates, selection, types
+from irpps_deap.operators import basics, crossover, decoding, local_search, mutation, rates, selection, types
 from irpps_deap.runtime.aliases import recorded
 from irpps_deap.runtime.budget import Budget
 
@@ -49,7 +49,8 @@ def ensga2(
     toolbox.register("clone", types.clone)
     toolbox.register("individual", basics.random_individual, toolbox=toolbox)
     toolbox.register("population", basics.population, toolbox=toolbox)
-    toolbox.register("evaluate", basics.evaluate, problem=problem)
+    toolbox.register("decode", decoding.decode, problem=problem)
+    toolbox.register("evaluate", basics.evaluate, problem=problem, lookup=decoding.DecoderLookup(toolbox))
 
     toolbox.register("mate", crossover.mate, toolbox=toolbox)
     toolbox.register("pox", crossover.pox, problem=problem)

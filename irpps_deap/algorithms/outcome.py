@@ -9,7 +9,9 @@ import numpy as np
 from irpps_deap.model.goals.limits import Limit
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.goals.own import name_of
+from irpps_deap.model.json_text import plain
 from irpps_deap.model.plans.rows import Solution
+from irpps_deap.operators.decoding import decoder_name, own_decoder
 from irpps_deap.operators.judged_plan import Plan
 from irpps_deap.operators.ranking import rule_of
 from irpps_deap.operators.types import Chromosome
@@ -49,11 +51,11 @@ def _violations(individual: Chromosome, plan: Plan) -> dict[str, float]:
 
 def outcome_of(run: Run, ranking_name: str) -> Outcome:
     """The front as it was searched. Call it while the toolbox still has the run's goal."""
-    goal, front = run.toolbox.goal, list(run.archive)
+    goal, front, decoder = run.toolbox.goal, list(run.archive), own_decoder(run.toolbox)
     with no_garbage_collection():
         # Own objectives keep the values that they had in the search, and need not be called again.
         built_in = attrs.evolve(goal, objectives=OBJECTIVES, constraints=())
-        plans = [Plan(run.toolbox.problem, one.genes, built_in) for one in front]
+        plans = [Plan(run.toolbox.problem, one, built_in, decoder) for one in front]
         names = _searched_names(run, front, plans)
         own = [name for name in names if name not in OBJECTIVES]
         solutions = [
@@ -61,6 +63,7 @@ def outcome_of(run: Run, ranking_name: str) -> Outcome:
                 {name: plan.objectives[name] for name in goal.reported if name in OBJECTIVES}
                 | {name: value for name, value in zip(names, one.fitness.intervals) if name in own},
                 plan.schedule,
+                plain(one.extra),
             )
             for one, plan in zip(front, plans)
         ]
@@ -76,10 +79,11 @@ def outcome_of(run: Run, ranking_name: str) -> Outcome:
         ),
         **({"constraints": constraints} if constraints else {}),
         **({"ranking": ranking_name} if front and rule_of(front) else {}),
+        **({"decoder": decoder_name(decoder)} if decoder else {}),
     }
     broken = (
         _violations(
-            front[0], Plan(run.toolbox.problem, front[0].genes, goal if goal.constraints else built_in)
+            front[0], Plan(run.toolbox.problem, front[0], goal if goal.constraints else built_in, decoder)
         )
         if front
         else {}

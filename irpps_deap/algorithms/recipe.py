@@ -2,8 +2,8 @@
 
 import inspect
 import os
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,7 @@ BUILT_IN: dict[str, Builder] = {
     "nsga3": nsga3,
     "moead": moead,
 }
+Model = Callable[[Toolbox], object]
 DEFAULT_ALGORITHM = "memetic"
 
 
@@ -39,6 +40,7 @@ class Recipe:
     name: str
     source: Builder | Script
     built: Toolbox | None = None  # If its caller has built it already.
+    model: Model | Script | None = None  # It changes each toolbox that is built.
 
     @classmethod
     def of(cls, algorithm: "PathLike | Builder | Recipe") -> "Recipe":
@@ -58,11 +60,16 @@ class Recipe:
 
     @property
     def digest(self) -> str:
-        return self.source.digest if isinstance(self.source, Script) else digest(outline(self.source))
+        parts = (one for one in (self.source, self.model) if one)
+        return "".join(one.digest if isinstance(one, Script) else digest(outline(one)) for one in parts)
 
-    def blamed(self) -> AbstractContextManager[None]:
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
         """Inside, an error in a script's code is reported with its file and line."""
-        return self.source.blamed() if isinstance(self.source, Script) else nullcontext()
+        with ExitStack() as stack:
+            for script in (one for one in (self.source, self.model) if isinstance(one, Script)):
+                stack.enter_context(script.blamed())
+            yield
 
     def builder(self) -> Builder:
         return self.source.builder() if isinstance(self.source, Script) else self.source
@@ -84,7 +91,15 @@ class Recipe:
             toolbox = builder(instance, **parameters)
         if not isinstance(toolbox, Toolbox):
             raise InputError(f"{place}: build(instance) must return a Toolbox, not {shown(toolbox)}")
+        if self.model:
+            change = model_of(self.model)
+            with self.blamed():
+                change(toolbox)
         return toolbox
+
+
+def model_of(given: Model | Script) -> Model:
+    return given.function("model", "model(toolbox)") if isinstance(given, Script) else given
 
 
 def accepts(builder: Builder, name: str) -> bool:

@@ -10,6 +10,7 @@ from deap.base import Toolbox
 
 from irpps_deap.algorithms.recipe import BUILT_IN, Recipe
 from irpps_deap.model.goals.goal import Goal
+from irpps_deap.model.json_text import plain
 from irpps_deap.operators.types import Chromosome
 from irpps_deap.runtime.aliases import alias_text, built_as, own_aliases
 from irpps_deap.runtime.budget import Budget
@@ -57,16 +58,5 @@ def identity(settings: dict[str, Any], goal: Goal, seed: int, starting: list[Chr
         "parameters": re.sub(r" at 0x\w+", "", str(sorted(settings["parameters"].items()))),
         "limits": list(map(str, goal.limits)),
         "seed": seed,
-        "start": hashlib.sha256(b"".join(one.genes.tobytes() for one in starting)).hexdigest(),
+        "start": hashlib.sha256(b"".join(one.as_bytes() for one in starting)).hexdigest(),
     }
-
-
-def plain(value: Any) -> Any:
-    """A setting in a form that JSON can hold."""
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): plain(member) for key, member in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(member) for member in value]
-    return value if isinstance(value, str | int | float | None) else repr(value)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from copy import deepcopy
 from functools import partial
 from typing import Any
 
@@ -27,10 +28,11 @@ from irpps_deap.model.results.front import uncalled_note
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.operators.deap_operators import check_stock_operators
+from irpps_deap.operators.decoding import own_decoder
 from irpps_deap.operators.metering import BudgetSpent, metered
 from irpps_deap.operators.ranking import own_rule
 from irpps_deap.operators.types import DEFAULT_GOAL, Chromosome, Fitness, Individual, types_restored
-from irpps_deap.runtime.aliases import built_as, uncalled, watching
+from irpps_deap.runtime.aliases import built_as, own_aliases, uncalled, watching
 from irpps_deap.runtime.archive import ARCHIVE_SIZE, Archive
 from irpps_deap.runtime.bounds import bounds_for, warm_up_bounds
 from irpps_deap.runtime.budget import Budget
@@ -38,7 +40,7 @@ from irpps_deap.runtime.checkpoint import Checkpoint
 from irpps_deap.runtime.evaluation import has_own_evaluate, judge_of
 from irpps_deap.runtime.metered_map import metered_map
 from irpps_deap.runtime.process_state import plain_interrupts, seeded
-from irpps_deap.runtime.run import NOTHING_SCORED, Callback, Run
+from irpps_deap.runtime.run import NOTHING_SCORED, Callback, Run, as_current
 from irpps_deap.runtime.workers.cores import core_count
 from irpps_deap.runtime.workers.pool_map import PoolMap
 from irpps_deap.runtime.workers.processes import may_start_workers
@@ -131,6 +133,7 @@ def solve(
         worker_count = core_count() if workers is None else workers
         pool = PoolMap(worker_count, workers is not None and not improves)
         starting = starting_plans(start, toolbox, goal)
+        _fit_extras(starting, toolbox)
         budget = budget or toolbox.budget
         settings = algorithm_settings(recipe, parameters or {}, toolbox)
         settings |= run_settings(goal, budget, stated_size, archive.size)
@@ -153,10 +156,10 @@ def solve(
             run = Run(
                 toolbox, budget, population_size, archive, starting, callback, int(seed), saver, worker_count
             )
-            run.bounds = bounds_for(instance, goal, budget)
+            run.bounds = {} if own_decoder(toolbox) else bounds_for(instance, goal, budget)
             if saver:
                 saver.resume(run)
-            with watching(toolbox, run.called.add) as watched:
+            with watching(toolbox, run.called.add) as watched, as_current(run):
                 loss = _search(run, saver)
             is_shared = pool.is_started or has_own_map
             outcome = outcome_of(run, name_of(getattr(goal.ranking, "func", Fitness.dominates)))
@@ -176,7 +179,14 @@ def solve(
         **({"start": os.fspath(start)} if isinstance(start, str | os.PathLike) else {}),
     }
     result = Result(
-        instance, settings, outcome.solutions, outcome.statistics, run.logbook, bounds=outcome.bounds
+        instance,
+        settings,
+        outcome.solutions,
+        outcome.statistics,
+        run.logbook,
+        None,
+        outcome.bounds,
+        run.state,
     )
     if loss:
         loss.result = result
@@ -229,9 +239,20 @@ def starting_plans(start: Any, toolbox: Toolbox, goal: Goal) -> list[Chromosome]
     for number, plan in enumerate(plans, 1):
         try:
             individuals.append(Individual(_genes_of(plan, toolbox), goal))
+            if (extra := getattr(plan, "extra", None)) is not None:
+                individuals[-1].extra = deepcopy(extra)
         except InvalidPlan as fault:
             raise InputError(f"starting plan {number} does not fit the instance: {fault}") from None
     return individuals
+
+
+def _fit_extras(starting: list[Chromosome], toolbox: Toolbox) -> None:
+    """A starting plan with no extra genes gets new ones. An array that was saved as a list is one again."""
+    for plan in starting if "individual" in own_aliases(toolbox) else ():
+        if (usual := toolbox.individual().extra) is not None and plan.extra is None:
+            plan.extra = usual
+        elif isinstance(usual, np.ndarray):
+            plan.extra = np.array(plan.extra, usual.dtype)
 
 
 def _genes_of(plan: Any, toolbox: Toolbox) -> np.ndarray:

@@ -120,6 +120,8 @@ def simulate(
     with at("--part-correlation and --day-correlation"):
         correlation = irpps.Correlation(part_correlation, day_correlation)
     loaded, plan = picked(result, pick, date_order)
+    with at(result):
+        loaded.refuse_own_times("simulate")
     limit = None if deadline is None else time_flag(DEADLINE, deadline, loaded)
     simulated = partial(irpps.simulate, loaded, plan, draws=draws, distribution=distribution, seed=seed)
     say(simulated().summary(limit, simulated(correlation=correlation) if correlation else None))

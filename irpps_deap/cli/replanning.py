@@ -13,6 +13,7 @@ from irpps_deap.cli.plans import picked, result_stem, time_flag
 from irpps_deap.cli.solving import required, search_and_save
 from irpps_deap.cli.terminal import output_path, say
 from irpps_deap.dates.roles import NOW
+from irpps_deap.errors import at
 
 
 def replan(
@@ -105,6 +106,8 @@ def replan(
         output, result_stem(result), ".replan.json", guard, result, progress, update_parts, Path(algorithm)
     )
     loaded, _ = picked(result, pick, date_order)
+    with at(result):
+        loaded.refuse_own_times("replan")
     if assumption := followed_plan(loaded, pick, progress).assumption:
         say(f"{assumption}\n")
     time = time_flag(NOW, now, loaded)

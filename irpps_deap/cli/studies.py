@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -15,6 +15,10 @@ from irpps_deap.model.text import counted, number_text, text_table
 
 RUNS_FAILED = 3
 RULES_HELP = "Rules to add: all, or some of assembly,staff,calendars,setups,transport,costs,due."
+
+
+def _cell(value: Any) -> str:
+    return value if isinstance(value, str) else "" if value != value else number_text(value)
 
 
 def generate(
@@ -61,7 +65,11 @@ def study(
         raise typer.Exit(INTERRUPTED) from None
     if len(result.runs):
         columns = ["variant", "runs", "hypervolume", "igd_plus", "spacing", "evaluations", "seconds"]
-        rows = [[row[0], *map(number_text, row[1:])] for row in result.summary[columns].itertuples(False)]
+        frame = result.summary
+        if len(result.scores):
+            columns = ["instance", "variant", "best", "mean", "std", "best_deviation", "mean_deviation"]
+            frame = result.scores
+        rows = [list(map(_cell, row)) for row in frame[columns].itertuples(False)]
         say(text_table([columns, *rows]))
         say(f"\nSaved {counted(len(result.runs), 'run')} and their tables to {output}")
     if len(result.failures):

@@ -70,5 +70,6 @@ def several(kind: type[T], values: Iterable[T]) -> tuple[T, ...]:
 def set_fields(self: Any, state: Mapping[str, Any]) -> None:
     """A `__setstate__` for attrs classes. What an earlier release pickled lacks the later fields."""
     for one in attrs.fields(type(self)):
-        value = state[one.name] if one.name in state else one.converter(one.default)
+        default = one.default.factory() if hasattr(one.default, "factory") else one.default
+        value = state[one.name] if one.name in state else one.converter(default) if one.converter else default
         object.__setattr__(self, one.name, value)

@@ -23,3 +23,14 @@ def json_text(document: Mapping[str, Any], indent: bytes = b" ") -> bytes:
 
 def _is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], Mapping)
+
+
+def plain(value: Any) -> Any:
+    """A value in a form that JSON can hold."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(member) for member in value]
+    return value if isinstance(value, str | int | float | None) else repr(value)

@@ -1,5 +1,6 @@
 """Making, evaluating and repairing individuals."""
 
+from collections.abc import Iterable
 from random import Random
 from typing import Any
 
@@ -10,6 +11,7 @@ from irpps_deap.kernels.problem import Problem
 from irpps_deap.kernels.validity import is_valid, repaired
 from irpps_deap.kernels.variation import scrambled
 from irpps_deap.model.interval import Interval
+from irpps_deap.operators.decoding import DecoderLookup, own_decoder
 from irpps_deap.operators.judged_plan import Plan
 from irpps_deap.operators.metering import running_meter
 from irpps_deap.operators.types import RANDOM, Chromosome, Individual, kernel_seed
@@ -26,16 +28,18 @@ def population(n: int, toolbox: Toolbox) -> list[Chromosome]:
     return [toolbox.individual() for _ in range(n)]
 
 
-def evaluate(individual: Chromosome, problem: Problem) -> tuple[Interval, ...]:
+def evaluate(
+    individual: Chromosome, problem: Problem, lookup: DecoderLookup | None = None
+) -> tuple[Interval, ...]:
     """The interval of each objective of the goal. With constraints, it also sets `fitness.violation`."""
     if meter := running_meter():  # An operator holds this function, and not the run's `toolbox.evaluate`.
         meter.tick()
         meter.keep(individual.child(individual.genes.copy()))
-    goal = individual.fitness.goal
-    if not goal.own and not goal.constraints:
+    goal, decoder = individual.fitness.goal, own_decoder(lookup.toolbox) if lookup else None
+    if not goal.own and not goal.constraints and not decoder:
         intervals = problem.objectives(individual.genes)
         return tuple([intervals[name] for name in goal.objectives])
-    plan = Plan(problem, individual.genes, goal)
+    plan = Plan(problem, individual, goal, decoder)
     if goal.constraints:
         individual.fitness.violation = plan.violation()
     return tuple([plan.objectives[name] for name in goal.objectives])
@@ -69,6 +73,12 @@ def only(returned: Any, alias: str) -> Chromosome:
 def become(individual: Chromosome, changed: Chromosome, alias: str) -> None:
     """Give `individual` the outcome of an operator, whether that worked in place or made a new one."""
     individual.genes = changed.genes
+    if changed.extra is not None:
+        individual.extra = changed.extra
     del individual.fitness.values
     if alias not in individual.origin:
         individual.origin += (alias,)
+
+
+def joined(origin: Iterable[str], more: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys((*origin, *more)))

@@ -17,6 +17,8 @@ from irpps_deap.model.plans.rows import Row, Solution
 from irpps_deap.model.results.lateness import limited
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.operators.decoding import Decoder, decoded, decoder_name
+from irpps_deap.operators.types import Chromosome
 
 _tables: "WeakKeyDictionary[Problem, WeakKeyDictionary[OptionSum, np.ndarray]]" = WeakKeyDictionary()
 
@@ -36,10 +38,19 @@ def option_values(problem: Problem, objective: OptionSum) -> np.ndarray:
 class Plan:
     """What a user's function is given. `objectives` has the built-in ones, and the own ones before it."""
 
-    def __init__(self, problem: Problem, genes: np.ndarray, goal: Goal) -> None:
-        self._problem, self._goal = problem, goal
+    def __init__(
+        self, problem: Problem, individual: Chromosome, goal: Goal, decoder: Decoder | None = None
+    ) -> None:
+        self._problem, self._goal, self._decoder, self.extra = problem, goal, decoder, individual.extra
         self.instance: Instance = problem.instance
+        genes = individual.genes
+        if decoder:
+            own = decoded(decoder, individual, problem)
+            # The decoder may have taken other options than the genes name.
+            genes = problem.encode(own.schedule) if goal.sums else genes
         self._rows, self.objectives = problem.rows(genes)
+        if decoder:
+            self.objectives, vars(self)["schedule"] = dict(own.objectives), own.schedule
         for name, function in goal.own.items():
             if isinstance(function, OptionSum):
                 chosen = self._rows["option"][self._rows["option"] >= 0]
@@ -63,7 +74,8 @@ class Plan:
     def as_result(self) -> Result:
         """A result of this plan alone, with all the built-in objectives."""
         plan = Solution({name: self.objectives[name] for name in OBJECTIVES}, self.schedule)
-        return Result(self.instance, {"risk": self._goal.risk, "objectives": OBJECTIVES}, [plan])
+        decoder = {"decoder": decoder_name(self._decoder)} if self._decoder else {}
+        return Result(self.instance, {"risk": self._goal.risk, "objectives": OBJECTIVES, **decoder}, [plan])
 
     def breaches(self) -> list[tuple[str, float]]:
         """Each constraint's name, and by how much it is broken."""

@@ -7,7 +7,8 @@ from deap.base import Toolbox
 
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.kernels.variation import merged, parts_to_keep, rerouted
-from irpps_deap.operators.basics import become, only
+from irpps_deap.operators.basics import become, joined, only
+from irpps_deap.operators.metering import credited
 from irpps_deap.operators.selection import first_front
 from irpps_deap.operators.types import RANDOM, Chromosome, kernel_seed
 
@@ -80,7 +81,11 @@ def neighbours_of(population: Sequence[Chromosome], toolbox: Toolbox) -> list[Ch
     """`toolbox.local_search`. A user's is handed clones, and what it returns is repaired."""
     if getattr(toolbox.local_search, "func", None) in (local_search, plain_neighbours):
         return toolbox.local_search(population)
-    found = toolbox.local_search(list(map(toolbox.clone, population)))
-    if not isinstance(found, Iterable) or isinstance(found, Chromosome):
-        raise TypeError(f"toolbox.local_search must return a list of individuals, not {found!r}")
-    return [toolbox.repair(only(one, "local_search")) for one in found]
+    with credited("local_search"):
+        found = toolbox.local_search(list(map(toolbox.clone, population)))
+        if not isinstance(found, Iterable) or isinstance(found, Chromosome):
+            raise TypeError(f"toolbox.local_search must return a list of individuals, not {found!r}")
+        neighbours = [toolbox.repair(only(one, "local_search")) for one in found]
+    for one in neighbours:
+        one.origin = joined(one.origin, ["local_search"])
+    return neighbours

@@ -18,6 +18,7 @@ class Meter:
 
     def __init__(self, keep: Callable[[Chromosome], object], most: float = math.inf) -> None:
         self.count, self.keep, self.most, self.process = 0, keep, most, os.getpid()
+        self.credit: tuple[str, ...] = ()  # The aliases that the kept plans count for.
 
     def tick(self) -> None:
         if self.count >= self.most:
@@ -36,6 +37,19 @@ def metered(meter: Meter | None) -> Iterator[None]:
         yield
     finally:
         _meter.reset(token)
+
+
+@contextmanager
+def credited(alias: str) -> Iterator[None]:
+    """Plans that are evaluated inside count for this alias."""
+    if not (meter := running_meter()):
+        yield
+        return
+    before, meter.credit = meter.credit, (*meter.credit, alias)
+    try:
+        yield
+    finally:
+        meter.credit = before
 
 
 def running_meter() -> Meter | None:

@@ -14,6 +14,7 @@ from irpps_deap.errors import InputError
 from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.interval import Interval, IntervalLike, score
+from irpps_deap.model.json_text import plain
 
 DEFAULT_GOAL = Goal()
 # Sums taken in another order differ in their last bits; that must not count as dominance.
@@ -135,6 +136,7 @@ class Chromosome:
 
     fitness: IntervalFitness
     origin: tuple[str, ...] = ()  # The aliases that made it from its parents.
+    extra: Any = None  # A user's own genes.
 
     def __init__(self, genes: Any, goal: Goal = DEFAULT_GOAL) -> None:
         self.genes = np.array(genes, np.int32, order="C")
@@ -154,8 +156,15 @@ class Chromosome:
         return self.genes[MACHINE]
 
     def child(self, genes: np.ndarray) -> "Chromosome":
-        """A new, unevaluated individual with the same goal. It takes `genes` without copying them."""
-        return _individual(genes, _fitness(self.fitness.goal))
+        """A new, unevaluated individual with the same goal and `extra`. It does not copy `genes`."""
+        child = _individual(genes, _fitness(self.fitness.goal))
+        if self.extra is not None:
+            child.extra = deepcopy(self.extra)
+        return child
+
+    def as_bytes(self) -> bytes:
+        """All that decides its plan."""
+        return self.genes.tobytes() + (b"" if self.extra is None else repr(plain(self.extra)).encode())
 
     def __len__(self) -> int:
         return self.genes.shape[1]
@@ -173,7 +182,7 @@ class Chromosome:
         self.genes.T[index] = np.reshape(value, self.genes.T[index].shape)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Chromosome) and self.genes.tobytes() == other.genes.tobytes()
+        return isinstance(other, Chromosome) and self.as_bytes() == other.as_bytes()
 
     def __repr__(self) -> str:
         return f"<Individual: {len(self)} genes, fitness {self.fitness.intervals}>"

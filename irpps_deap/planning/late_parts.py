@@ -15,6 +15,6 @@ def late_parts_text(result: Result, rule: Rule = None) -> str:
     is_open = (
         not (one.is_late or one.is_on_time) for one in deliveries(result.instance, plan, result.history)
     )
-    if len(plan.schedule) <= _MOST_OPERATIONS and any(is_open):
+    if len(plan.schedule) <= _MOST_OPERATIONS and not result.decoder and any(is_open):
         chances = {one.part: chance_text(one.chance, AT_RISK) for one in simulate(result, plan).parts}
     return lateness_text(plan_title(result, plan), result.instance, plan, result.history, chances)

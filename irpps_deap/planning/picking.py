@@ -10,7 +10,6 @@ from irpps_deap.model.goals.defaults import COMPROMISES
 from irpps_deap.model.goals.limits import Limit, take_limits
 from irpps_deap.model.goals.objectives import OBJECTIVES, with_underscores
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.plans.replay import replay
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results import knee_points
 from irpps_deap.model.results.lateness import limited
@@ -39,9 +38,7 @@ def _intervals(result: Result, name: str) -> list[Interval]:
     if name not in (known := (*OBJECTIVES, *result.goal.own)):
         raise InputError(unknown("objective", name, known))
     shop = result.instance
-    plans = (
-        one if name in one.objectives else replay(shop, one.schedule, [name]) for one in result.solutions
-    )
+    plans = (one if name in one.objectives else result.replayed(one, [name]) for one in result.solutions)
     return [limited(name, shop, plan) for plan in plans]
 
 

@@ -1,5 +1,6 @@
 """What a plan is likely to give: the spread of its objectives, and its chances of being on time."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -36,11 +37,13 @@ class Outlook(NamedTuple):
     priority: float
     end: Interval
     status: str
-    chance: float  # Of being on time.
+    chance: float  # Of being on time; NaN if that is not known.
 
 
-def chance_text(chance: float, status: str) -> str:
+def chance_text(chance: float | None, status: str) -> str:
     """100% and 0% are kept for what is sure."""
+    if chance is None or math.isnan(chance):
+        return "not known"
     if status == AT_RISK and not 0.01 <= chance <= 0.99:
         return "<1%" if chance < 0.5 else ">99%"
     return f"{chance:.0%}"
@@ -136,6 +139,26 @@ def _parts_table(cases: Sequence[Simulation]) -> str:
     return text_table(rows) if rows[1:] else ""
 
 
+def _outlooks(result: Result, plan: Solution) -> list[Outlook]:
+    """With only the chances that are sure."""
+    ends = {work.part: work.end for work in (result.history.kept if result.history else ())}
+    ends |= {row.part: row.end for row in plan.schedule}
+    outlooks = []
+    for part in result.instance.parts:
+        if part.due is not None and part.id in ends:
+            status = status_of(ends[part.id], part.due)
+            chance = math.nan if status == AT_RISK else float(status == ON_TIME)
+            outlooks.append(Outlook(part.id, part.due, part.priority, ends[part.id], status, chance))
+    return outlooks
+
+
+def as_far_as_known(result: Result, plan: Rule = None, **settings: Any) -> Simulation:
+    """For lists and pages. With the times of a user's decoder it has no draws."""
+    if not result.decoder:
+        return simulate(result, plan, **settings)
+    return Simulation(result, chosen := pick(result, plan), "", {}, tuple(_outlooks(result, chosen)))
+
+
 def simulate(
     result: Result | Plan,
     plan: Rule = None,
@@ -158,11 +181,11 @@ def simulate(
         raise InputError(f"correlation: expected a Correlation(part, day), not {shown(correlation)}")
     if isinstance(result, Plan):
         result, plan = result.as_result(), 1
-    chosen, instance = pick(result, plan), result.instance
-    check_plan(instance, chosen.schedule)
-    ends = {work.part: work.end for work in (result.history.kept if result.history else ())}
-    ends |= {row.part: row.end for row in chosen.schedule}
-    dues = {part.id: part.due for part in instance.parts if part.due is not None and part.id in ends}
+    chosen = pick(result, plan)
+    result.refuse_own_times("simulate")
+    check_plan(result.instance, chosen.schedule)
+    outlooks = _outlooks(result, chosen)
+    dues = {one.part: one.due for one in outlooks}
 
     rng = np.random.default_rng(seed)
     shares = partial(DISTRIBUTIONS[distribution], rng)
@@ -178,11 +201,9 @@ def simulate(
         for part, due in dues.items():
             on_time[part] += int((~exceeds(free[part], due)).sum())
 
-    outlooks = []
-    for part, due in dues.items():
-        status = status_of(ends[part], due)
-        chance = on_time[part] / draws if status == AT_RISK else float(status == ON_TIME)
-        outlooks.append(Outlook(part, due, instance.part[part].priority, ends[part], status, chance))
+    outlooks = [
+        one._replace(chance=on_time[one.part] / draws) if one.status == AT_RISK else one for one in outlooks
+    ]
     names = [n for n in OBJECTIVES if (bool(dues) if n == "tardiness" else n in result.goal.reported)]
     samples = {name: np.concatenate([totals[name] for totals in batches]) for name in names}
     return Simulation(result, chosen, distribution, samples, tuple(outlooks), correlation)

@@ -33,7 +33,7 @@ def _judged(plan: Solution, found: Result, toolbox: Toolbox, goal: Goal) -> tupl
         genes = toolbox.problem.encode(plan.schedule)
         with seeded(0):
             values, violation = judge_of(toolbox, goal).verdict(Individual(genes, goal))
-            breaches = Plan(toolbox.problem, genes, goal).breaches() if violation else []
+            breaches = Plan(toolbox.problem, Individual(genes, goal), goal).breaches() if violation else []
         broken = [f"{name} by {number_text(amount)}" for name, amount in breaches if amount]
         if violation and not broken:
             broken = ["the rule in toolbox.evaluate"]

@@ -14,11 +14,12 @@ from irpps_deap.algorithms.solve import Interrupted, check_toolbox, solve
 from irpps_deap.dates.limits import constraints_in_numbers
 from irpps_deap.dates.points import When, read_flag
 from irpps_deap.dates.roles import NOW
-from irpps_deap.errors import WorkerLost, at, require_whole
+from irpps_deap.errors import InputError, WorkerLost, at, require_whole
 from irpps_deap.formats.tables.progress import Progress
 from irpps_deap.model.results.result import Result, require_result
 from irpps_deap.model.shop.commitments import Commitments
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.operators.decoding import own_decoder
 from irpps_deap.operators.types import types_restored
 from irpps_deap.planning import picking
 from irpps_deap.replanning.events.entries import Entries, Events, Ids, Updates
@@ -69,6 +70,7 @@ def replan(
     progress too, and names its plan itself.
     """
     require_result(result)
+    result.refuse_own_times("replan")
     with at("now"):
         now = read_flag(now, NOW, result.instance, after=result.now)
     if "constraints" in settings:
@@ -94,6 +96,8 @@ def _built(instance: Instance, settings: Mapping[str, Any]) -> tuple[Toolbox | R
             toolbox = (recipe := Recipe.of(algorithm)).build(instance, settings.get("parameters", {}))
         algorithm = attrs.evolve(recipe, built=toolbox)
     check_toolbox(toolbox, instance)
+    if own_decoder(toolbox):
+        raise InputError("cannot replan with a decoder of your own: running work is timed by the shop's rule")
     return algorithm, toolbox
 
 

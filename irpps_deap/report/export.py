@@ -15,7 +15,7 @@ from irpps_deap.model.results.result import Result, require_result
 from irpps_deap.model.size_limits import RESULT_BYTES
 from irpps_deap.model.text import printable
 from irpps_deap.planning.picking import Rule
-from irpps_deap.planning.simulation import Simulation, simulate
+from irpps_deap.planning.simulation import Simulation, as_far_as_known
 from irpps_deap.report.lists.entries import check_grouping, heading, is_list_header, work_csv
 
 _CHARTS = (".png", ".svg", ".pdf")
@@ -89,7 +89,7 @@ def export_plan(
     if not force and suffix not in _CHARTS:
         with at(path):
             check_not_filled_in(path)
-    simulation = simulate(result, plan)
+    simulation = as_far_as_known(result, plan)
     if suffix == ".csv":
         content = work_csv(simulation, by)
     elif suffix == ".xlsx":

@@ -77,8 +77,12 @@ class _Watched(partial[Any]):
 @contextmanager
 def watching(toolbox: Toolbox, on_call: Callable[[str], None]) -> Iterator[list[str]]:
     """Inside, the calls of a user's aliases are reported. Yields their names."""
-    # A run holds these two itself, and always calls them.
-    own = {name: one for name, one in own_aliases(toolbox).items() if name not in ("evaluate", "dominates")}
+    # A run holds these itself, and always calls them.
+    own = {
+        name: one
+        for name, one in own_aliases(toolbox).items()
+        if name not in ("evaluate", "decode", "dominates")
+    }
     stand_ins = {}
     for name, alias in own.items():
         if type(alias) is partial or inspect.isfunction(alias):

@@ -21,6 +21,7 @@ from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.size_limits import LARGEST_NUMBER
 from irpps_deap.operators import basics
+from irpps_deap.operators.decoding import Decoder, own_decoder
 from irpps_deap.operators.judged_plan import Plan
 from irpps_deap.operators.metering import metered, running_meter
 from irpps_deap.operators.types import Chromosome, kernel_seed
@@ -37,7 +38,7 @@ def has_own_evaluate(toolbox: Toolbox) -> bool:
 
 def needs_judging(toolbox: Toolbox, goal: Goal) -> bool:
     """Whether a plan's fitness takes more than the compiled decoder."""
-    return bool(has_own_evaluate(toolbox) or goal.own or goal.constraints)
+    return bool(has_own_evaluate(toolbox) or own_decoder(toolbox) or goal.own or goal.constraints)
 
 
 class Judge(partial[Any]):
@@ -46,6 +47,7 @@ class Judge(partial[Any]):
     alias: Callable[..., Any]
     problem: Problem
     goal: Goal
+    decoder: Decoder | None
     _rules: list[Callable[[Chromosome], bool]]
 
     def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
@@ -70,7 +72,7 @@ class Judge(partial[Any]):
             if self.func is basics.evaluate:
                 verdict = returned, individual.fitness.violation if self.goal.constraints else 0.0
             else:
-                verdict = _own_verdict(returned, self._rules, self.problem, individual)
+                verdict = _own_verdict(returned, self, individual)
         if meter:
             plan = individual.child(individual.genes.copy())
             plan.origin, (plan.fitness.values, plan.fitness.violation) = individual.origin, verdict
@@ -106,12 +108,12 @@ def judge_of(toolbox: Toolbox, goal: Goal) -> Judge:
     is_alias = isinstance(evaluate, partial)
     judge = Judge(evaluate.func, *evaluate.args, **evaluate.keywords) if is_alias else Judge(evaluate)
     vars(judge).update(vars(evaluate) if is_alias else {}, alias=evaluate, problem=toolbox.problem, goal=goal)
-    judge._rules = _penalty_rules(evaluate)
+    judge._rules, judge.decoder = _penalty_rules(evaluate), own_decoder(toolbox)
     return judge
 
 
 def genes_mark(individual: Chromosome) -> int:
-    return zlib.crc32(individual.genes.tobytes())
+    return zlib.crc32(individual.as_bytes())
 
 
 def evaluate_all(individuals: Sequence[Chromosome], toolbox: Toolbox, seeds: Random) -> list[Verdict]:
@@ -152,8 +154,7 @@ def _penalty_rules(evaluate: Any) -> list[Callable[[Chromosome], bool]]:
 
 def _own_verdict(
     returned: Any,
-    rules: Sequence[Callable[[Chromosome], bool]],
-    problem: Problem,
+    judge: Judge,
     individual: Chromosome,
 ) -> Verdict:
     """A user's `evaluate` may set `fitness.violation`, or return infinity, for a plan that it rules out."""
@@ -169,10 +170,10 @@ def _own_verdict(
     violation = max(0.0, float(individual.fitness.violation))
     if any(_is_infinite(value) for value in values):
         values, violation = [LARGEST_NUMBER if _is_infinite(one) else one for one in values], LARGEST_NUMBER
-    if not all(is_feasible(individual) for is_feasible in rules):
+    if not all(is_feasible(individual) for is_feasible in judge._rules):
         violation = LARGEST_NUMBER
     if goal.constraints:
-        violation = max(violation, Plan(problem, individual.genes, goal).violation())
+        violation = max(violation, Plan(judge.problem, individual, goal, judge.decoder).violation())
     try:
         return list(map(Interval.of, values)), min(violation, LARGEST_NUMBER)
     except InputError as error:

@@ -65,7 +65,9 @@ def metered_map(
     if not (meter := running_meter()):
         return map(function, *iterables, **keywords)
     call: Any = partial(_call, judge, meter.most - meter.count, function)
-    draws_nothing = function is judge and judge.func is evaluate and not judge.goal.calls_python
+    draws_nothing = (
+        function is judge and judge.func is evaluate and not (judge.goal.calls_python or judge.decoder)
+    )
     if isinstance(getattr(map, "func", map), PoolMap) and not draws_nothing:
         # Each call has its own random numbers, and so the same in any process.
         call, iterables = partial(_seeded, call), (enumerate(zip(*iterables), kernel_seed(RANDOM)),)

@@ -1,10 +1,14 @@
 """The bookkeeping of one run, kept out of the loops so that they read like pseudocode."""
 
 import math
+import os
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from copy import copy
+from itertools import chain
 from random import Random
 from typing import Any, Protocol
 
@@ -14,6 +18,7 @@ from deap.base import Toolbox
 
 from irpps_deap.errors import InputError, note
 from irpps_deap.kernels.validity import is_valid
+from irpps_deap.operators.basics import joined
 from irpps_deap.operators.metering import Meter, metered
 from irpps_deap.operators.types import Chromosome, clone
 from irpps_deap.runtime.archive import Archive
@@ -22,8 +27,49 @@ from irpps_deap.runtime.evaluation import evaluate_all, genes_mark, judge_of
 
 Callback = Callable[["Run"], object]
 _SECONDS_A_ROW, _MOST_KEPT_BACK = 3e-6, 0.3
+_COUNTS = ("made", "survived", "archived")
 NOTHING_SCORED = "the loop scored no plan that the run could see; pass its plans to run.evaluate"
-_SAVED = ("population", "state", "generation", "moves", "earnings", "called", "_evaluation_seeds")
+_SAVED = (
+    "population",
+    "state",
+    "generation",
+    "moves",
+    "earnings",
+    "called",
+    "_evaluation_seeds",
+    "_last_tallies",
+    "_totals",
+)
+Tallies = dict[tuple[str, ...], Counter[str]]
+_current: ContextVar["Run | None"] = ContextVar("run", default=None)
+
+
+def _by_alias(*tallies: Tallies) -> dict[str, dict[str, int]]:
+    """A plan counts for every alias that had a hand in it."""
+    sums: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for origin, tally in chain.from_iterable(one.items() for one in tallies):
+        for alias in origin:
+            sums[alias].update(tally)
+    return {alias: {count: sums[alias][count] for count in _COUNTS} for alias in sorted(sums)}
+
+
+def current_run() -> "Run":
+    """The run that has called this operator."""
+    if not (run := _current.get()) or run.meter.process != os.getpid():
+        raise InputError(
+            "current_run() works only during solve, and not in a worker: so not in evaluate, decode, "
+            "objectives or improve, unless workers is 1"
+        )
+    return run
+
+
+@contextmanager
+def as_current(run: "Run") -> Iterator[None]:
+    token = _current.set(run)
+    try:
+        yield
+    finally:
+        _current.reset(token)
 
 
 class Saver(Protocol):
@@ -63,7 +109,10 @@ class Run:
         self.bounds: Mapping[str, float] = {}  # Scores that no plan beats, by objective.
         self.logbook = tools.Logbook()
         self.logbook.header = ["gen", "evals", "seconds", "front", *toolbox.goal.objectives]
-        self._tallies: defaultdict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+        # By origin: in this generation, in the last one, and in all before this one.
+        self._tallies: Tallies = defaultdict(Counter)
+        self._last_tallies: Tallies = {}
+        self._totals: Tallies = {}
         self._newborn: dict[int, Chromosome] = {}
         # A stream apart, so that the operators draw the same numbers whatever `evaluate` is.
         self._evaluation_seeds = Random(f"evaluations {seed}")
@@ -107,6 +156,11 @@ class Run:
         if len(shares) > 1:
             shares.pop("time_limit", None)
         return min(1.0, max(shares.values()))
+
+    @property
+    def last_generation(self) -> Mapping[str, Mapping[str, int]]:
+        """For any alias, the plans that it made in the last generation, and how many of them were kept."""
+        return defaultdict(lambda: dict.fromkeys(_COUNTS, 0), _by_alias(self._last_tallies))
 
     def stop(self, reason: str = "callback") -> None:
         """End the run after this generation."""
@@ -167,6 +221,7 @@ class Run:
 
     def _keep(self, plan: Chromosome) -> None:
         """Offer the archive a plan that an operator or a loop evaluated on its own."""
+        plan.origin = joined(plan.origin, self.meter.credit)
         self._offer(judge_of(self.toolbox, self.toolbox.goal).scored(plan))
 
     def goes_on(self, population: list[Chromosome]) -> bool:
@@ -196,6 +251,9 @@ class Run:
             if self._newborn.pop(id(individual), None) is not None:
                 self._tallies[individual.origin]["survived"] += 1
         self._newborn.clear()
+        self._last_tallies, self._tallies = dict(self._tallies), defaultdict(Counter)
+        for origin, tally in self._last_tallies.items():
+            self._totals.setdefault(origin, Counter()).update(tally)
         best = dict(zip(self.toolbox.goal.objectives, self.archive.scores.min(axis=0).tolist()))
         self.logbook.record(
             gen=self.generation, evals=self.evaluations, seconds=self.seconds, front=len(self.archive), **best
@@ -211,7 +269,6 @@ class Run:
             "archive": self.archive._state,
             "meter": (self.meter.count, self.meter.most),
             "logbook": list(self.logbook),
-            "tallies": dict(self._tallies),
             # A spent budget shows again by itself, and a run that a callback stopped may go on.
             "is_optimal": self.stopped_by == "optimal",
         }
@@ -221,22 +278,17 @@ class Run:
             setattr(self, name, snapshot[name])
         self.archive._state, (self.meter.count, self.meter.most) = snapshot["archive"], snapshot["meter"]
         self.logbook.extend(snapshot["logbook"])
-        self._tallies.update(snapshot["tallies"])
         self.stopped_by = "optimal" if snapshot["is_optimal"] else None
         self._began = time.monotonic() - seconds
         self.resumed = self._is_closed = True
 
     def statistics(self) -> dict[str, Any]:
-        """The counts that a result keeps. A plan counts for every alias that had a hand in it."""
-        operators: dict[str, Counter[str]] = {}
-        for origin, tally in self._tallies.items():
-            for alias in origin:
-                operators.setdefault(alias, Counter(made=0, survived=0, archived=0)).update(tally)
+        """The counts that a result keeps."""
         return {
             "generations": self.generation,
             "evaluations": self.evaluations,
             "moves": self.moves,
             "seconds": round(self.seconds, 4),
             "stopped_by": self.stopped_by,
-            "operators": {alias: dict(operators[alias]) for alias in sorted(operators)},
+            "operators": _by_alias(self._totals, self._tallies),
         }

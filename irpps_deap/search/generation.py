@@ -9,7 +9,8 @@ from typing import Any
 from deap.base import Toolbox
 
 from irpps_deap.errors import note
-from irpps_deap.operators.basics import only
+from irpps_deap.operators.basics import joined, only
+from irpps_deap.operators.decoding import own_decoder
 from irpps_deap.operators.metering import metered
 from irpps_deap.operators.types import RANDOM, Chromosome, kernel_seed
 from irpps_deap.runtime.bounds import is_optimal
@@ -35,7 +36,7 @@ def _chosen(names: Sequence[str], k: int, run: Run) -> list[str]:
 
 
 def _needs_guiding(toolbox: Toolbox) -> bool:
-    return is_unseen(toolbox.goal) or has_own_evaluate(toolbox)
+    return is_unseen(toolbox.goal) or has_own_evaluate(toolbox) or bool(own_decoder(toolbox))
 
 
 def start_for(offspring: Chromosome, aim: Aim, run: Run, rng: Random = RANDOM) -> Chromosome:
@@ -84,10 +85,9 @@ def plan_tasks(
     choices[0].sort(key=lambda name: name != GUIDED)
     choices[1].sort(key=lambda name: bool(judge) and name not in unpriced(toolbox.goal))
     for child, strategy, heading in zip(offspring, *choices):
-        start, seed = (
-            toolbox.clone(only(start_from(child, aim := compass.draw(heading), run), "start")),
-            kernel_seed(rng),
-        )
+        chosen = only(start_from(child, aim := compass.draw(heading), run), "start")
+        start = toolbox.clone(chosen)
+        start.origin, seed = child.origin if chosen is child else (), kernel_seed(rng)
         tasks.append(Task(start, strategy, heading, aim, known, work, seed, run.deadline, judge, evaluations))
     return tasks
 
@@ -111,6 +111,7 @@ def _adopted(returned: Any, toolbox: Toolbox) -> Improved:
 def intensify(offspring: Sequence[Chromosome], run: Run, toolbox: Toolbox) -> list[Chromosome]:
     """The offspring after `toolbox.improve`. All else that it finds is offered to the archive."""
     tasks = toolbox.tasks(offspring, run)
+    origins = [joined(task.start.origin, ("improve", task.strategy)) for task in tasks]
     judge = judge_of(toolbox, toolbox.goal)
     perform: Any = partial(_perform, toolbox.improve, judge)
     perform.__name__ = "improve"
@@ -118,11 +119,11 @@ def intensify(offspring: Sequence[Chromosome], run: Run, toolbox: Toolbox) -> li
     with metered(None):
         readings = list(toolbox.map(perform, tasks))
     outcomes = [_adopted(reading.answer, toolbox) for reading in readings]
-    for task, outcome, reading in zip(tasks, outcomes, readings):
+    for origin, outcome, reading in zip(origins, outcomes, readings):
         run.moves += outcome.moves
         outcome += (plan for found in reading.front for plan in judge.scored(found))
         for plan in outcome:
-            plan.origin = ("improve", task.strategy)
+            plan.origin = origin
     best = run.evaluate([outcome[0] for outcome in outcomes])
     # Only now, or the budget could leave the tasks' best plans unscored.
     run.meter.count += sum(reading.evaluations for reading in readings)

@@ -26,7 +26,7 @@ def good_individual(toolbox: Toolbox, rng: Random = RANDOM) -> Chromosome:
     individual, problem, goal = random_individual(toolbox, rng), toolbox.problem, toolbox.goal
     if problem.size == 0:
         return individual
-    sizes = goal.scores(Plan(problem, individual.genes, goal).objectives)
+    sizes = goal.scores(Plan(problem, individual, goal).objectives)
     weights = np.array([rng.lognormvariate(0, SEEDING.weight_spread) / (abs(size) or 1) for size in sizes])
     climber = Climber(problem, goal, make_aim(goal, weights), np.empty((0, len(sizes))), kernel_seed(rng))
     climber.begin(individual.genes)

@@ -13,7 +13,9 @@ from irpps_deap.runtime.provenance import PROVENANCE
 from irpps_deap.runtime.workers.cores import core_count
 from irpps_deap.study.design import Job, Study, expand, plot_formats, value_text
 from irpps_deap.study.execution.cluster import run_on_cluster
+from irpps_deap.study.execution.job import RUN_FORMAT, Outcome
 from irpps_deap.study.execution.local_pool import run_locally
+from irpps_deap.study.foreign_fronts import ForeignRun
 from irpps_deap.study.store import Store
 from irpps_deap.study.study_file import read_study
 
@@ -43,7 +45,7 @@ def run_study(
     with nullcontext() if design is study else at(study):
         formats = plot_formats(design)
         with plain_interrupts():
-            jobs, analysis = expand(design)
+            jobs, foreign, analysis = expand(design)
     for text in analysis.get("notes", ()):
         note(text)
     with ExitStack() as stack:
@@ -52,10 +54,11 @@ def run_study(
         missing = [job for job in distinct.values() if not store.has(job)]
         if earlier or len(missing) < len(distinct):
             note(_reuse_text(len(distinct) - len(missing), len(distinct), earlier))
-        store.write_manifest(analysis, [_entry(job, {}) for job in jobs])
+        others = [_foreign_entry(one, store) for one in foreign]
+        store.write_manifest(analysis, [*(_entry(job, {}) for job in jobs), *others])
         with plain_interrupts():
             errors = _run_missing(missing, len(distinct), store, workers, scheduler, progress)
-        store.write_manifest(analysis, [_entry(job, errors) for job in jobs])
+        store.write_manifest(analysis, [*(_entry(job, errors) for job in jobs), *others])
         # Imported late: workers need none of pandas, SciPy and Matplotlib.
         from irpps_deap.study.outputs.folder import write_outputs
         from irpps_deap.study.statistics.analysis import load_study
@@ -111,3 +114,12 @@ def _entry(job: Job, errors: dict[str, str]) -> dict[str, Any]:
         "key": job.key,
         "error": errors.get(job.key),
     }
+
+
+def _foreign_entry(run: ForeignRun, store: Store) -> dict[str, Any]:
+    """It is saved like a run of ours, whose effort is not known."""
+    statistics: dict[str, Any] = {"operators": {}, **dict.fromkeys(("generations", "evaluations", "seconds"))}
+    record = {"format": RUN_FORMAT, "statistics": statistics, "front": run.front, "history": []}
+    store.save(run.key, Outcome(record))
+    names = {"instance": run.instance, "algorithm": run.variant, "variant": run.variant, "seed": run.seed}
+    return {**names, "parameters": {}, "key": run.key, "error": None}

@@ -142,6 +142,10 @@ def _aim(entrant: Entrant, stated: StatedGoal, yardstick: Goal) -> Aim:
         notes.append(
             f"searches with {' and '.join(differences)}; like all, it is measured on "
             f"{', '.join(yardstick.objectives)} at risk {yardstick.risk:g}"
+            + (
+                ", but with that decoder's times; a study's `model` gives all the same"
+                * ("decode" in wish.own_parts)
+            )
         )
     if wish.goal and searched.objectives != goal.objectives:
         notes.append("takes the study's objectives in place of the standard ones in its toolbox.goal")

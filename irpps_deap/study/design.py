@@ -2,6 +2,7 @@
 
 import glob
 import inspect
+import math
 import os
 import re
 from collections import Counter
@@ -12,20 +13,22 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from irpps_deap.algorithms.recipe import BUILT_IN, Builder, Recipe, accepts
-from irpps_deap.algorithms.settings import plain
+from irpps_deap.algorithms.recipe import BUILT_IN, Builder, Model, Recipe, accepts, model_of
 from irpps_deap.errors import InputError, at, note, require_known, require_whole, shown, unknown
 from irpps_deap.files import PathLike
 from irpps_deap.formats.load_and_save import load_instance
 from irpps_deap.model.checks import amount, no_repeats
 from irpps_deap.model.goals.goal import Constraints, Goal, Objectives
+from irpps_deap.model.json_text import plain
 from irpps_deap.model.results.lateness import ignored_due_dates
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.operators.types import types_restored
 from irpps_deap.runtime.budget import Budget
 from irpps_deap.runtime.fingerprint import digest, outline
 from irpps_deap.runtime.provenance import PROVENANCE
+from irpps_deap.runtime.scripts.script import Script
 from irpps_deap.study.common_goal import Entrant, agree, stated_goal
+from irpps_deap.study.foreign_fronts import ForeignRun, foreign_runs
 from irpps_deap.study.starting_plans import starts_by_instance
 from irpps_deap.study.variant_goals import variant_goals
 
@@ -48,7 +51,9 @@ class Study:
     time_limit: float | None = attrs.field(default=None, kw_only=True)
     objectives: Objectives | None = attrs.field(default=None, kw_only=True)
     risk: float | None = attrs.field(default=None, kw_only=True)
-    parameters: Mapping[str, Sequence[Any]] = attrs.field(factory=dict, kw_only=True)
+    parameters: Mapping[str, Sequence[Any]] | Sequence[Mapping[str, Any]] = attrs.field(
+        factory=dict, kw_only=True
+    )
     reference_point: float | Sequence[float] = attrs.field(default=1.1, kw_only=True)
     control: str | None = attrs.field(default=None, kw_only=True)
     keep_results: bool = attrs.field(default=False, kw_only=True)
@@ -56,6 +61,9 @@ class Study:
     start: Any = attrs.field(default=None, kw_only=True)
     layout: str | None = attrs.field(default=None, kw_only=True)
     plot_formats: str | Sequence[str] = attrs.field(default=("png",), kw_only=True)
+    model: PathLike | Model | None = attrs.field(default=None, kw_only=True)
+    best_known: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
+    fronts: Mapping[str, PathLike] = attrs.field(factory=dict, kw_only=True)
 
 
 class Variant(NamedTuple):
@@ -83,8 +91,8 @@ class Job(NamedTuple):
         return f"{self.instance_name}, {self.variant.label}, seed {self.seed}"
 
 
-def expand(study: Study) -> tuple[list[Job], dict[str, Any]]:
-    """The study's runs, and the settings of its analysis."""
+def expand(study: Study) -> tuple[list[Job], list[ForeignRun], dict[str, Any]]:
+    """The study's runs, those that other programs made, and the settings of its analysis."""
     instances, seeds = _instances(study.instances, study.layout), _seeds(study.seeds)
     variants = _variants(study, next(iter(instances.values())))
     require_whole("the number of runs", len(instances) * len(variants) * len(seeds), 1, MOST_RUNS)
@@ -94,8 +102,9 @@ def expand(study: Study) -> tuple[list[Job], dict[str, Any]]:
         for variant in variants
     }
     control = variants[0].label if study.control is None else study.control
-    if control not in marks:
-        raise InputError(f"control: {unknown('variant', control, marks)}")
+    no_repeats("variant", labels := [*marks, *study.fronts])
+    if control not in labels:
+        raise InputError(f"control: {unknown('variant', control, labels)}")
     starts = starts_by_instance(study.start, instances)
     stated = stated_goal(study.objectives, study.risk, study.constraints)
     pairs = list(product(instances, variants))
@@ -110,7 +119,7 @@ def expand(study: Study) -> tuple[list[Job], dict[str, Any]]:
         if variant is variants[0] and (ignored := ignored_due_dates(goal, instances[name])):
             note(f"{name}: {ignored}")
         measure = {"objectives": list(map(str, goal.objectives)), "risk": goal.risk, **budget}
-        extras = [*aim.marks, *(digest(plan.genes.tolist()) for plan in start)]
+        extras = [*aim.marks, *(digest([plan.genes.tolist(), plain(plan.extra)]) for plan in start)]
         settings = aim.settings | budget | {"start": start}
         for seed in seeds:
             key = digest([contents[name], marks[variant.label], seed, measure, PROVENANCE, *extras])
@@ -122,7 +131,20 @@ def expand(study: Study) -> tuple[list[Job], dict[str, Any]]:
         "reference_point": _reference(study, goal),
         "control": control,
     }
-    return jobs, analysis | ({"notes": notes} if notes else {})
+    foreign = foreign_runs(study.fronts, instances, measure["objectives"])
+    optional = {"notes": notes, "best_known": _best_known(study.best_known, instances, goal)}
+    return jobs, foreign, analysis | {key: value for key, value in optional.items() if value}
+
+
+def _best_known(
+    given: Mapping[str, float], instances: Mapping[str, Instance], goal: Goal
+) -> dict[str, float]:
+    with at("best_known"):
+        if given and len(goal.objectives) > 1:
+            raise InputError("it is for a study of one objective")
+        for name in given:
+            require_known("instance", name, instances)
+        return {name: amount(value) for name, value in given.items()}
 
 
 def _reference(study: Study, goal: Goal) -> list[float]:
@@ -204,11 +226,39 @@ def _natural(text: str) -> list[Any]:
     return [int(piece) if piece.isdecimal() else piece for piece in re.split(r"(\d+)", text)]
 
 
+def _model(given: PathLike | Model | None) -> Model | Script | None:
+    if given is None or callable(given):
+        return given
+    with at("model"), types_restored():
+        model_of(script := Script.read(given))
+    return script
+
+
+def _parameter_sets(given: Any) -> list[dict[str, Any]]:
+    """Lists of values give every combination."""
+    if isinstance(given, Mapping):
+        grid = {}
+        for name, values in given.items():
+            with at(f"parameters: {name}"):
+                grid[name] = _listed(values)
+        require_whole("the number of variants", math.prod(map(len, grid.values())), 1, MOST_RUNS)
+        return [dict(zip(grid, values)) for values in product(*grid.values())]
+    with at("parameters"):
+        sets = _listed(given)
+        if not all(isinstance(one, Mapping) and one.keys() == sets[0].keys() for one in sets):
+            raise InputError(
+                'expected a list of values for each name, as in {"mutation_rate": [0.1, 0.3]}, or a list of '
+                f"sets that all have the same names, not {shown(given)}"
+            )
+    return list(map(dict, sets))
+
+
 def _variants(study: Study, trial: Instance) -> list[Variant]:
+    model, sets = _model(study.model), _parameter_sets(study.parameters)
     with at("algorithms"):
         given = study.algorithms
         sources = _listed(given.values() if isinstance(given, Mapping) else given)
-        recipes = list(map(Recipe.of, sources))
+        recipes = [attrs.evolve(Recipe.of(one), model=model) for one in sources]
         if isinstance(given, Mapping):
             names = list(given)
         else:
@@ -216,30 +266,18 @@ def _variants(study: Study, trial: Instance) -> list[Variant]:
             names = _distinct_names(
                 [(r.name,) if callable(s) else _file_names(s) for r, s in zip(recipes, sources)]
             )
-    if not isinstance(study.parameters, Mapping):
-        raise InputError(
-            'parameters: expected a list of values for each name, as in {"mutation_rate": [0.1, 0.3]}, not '
-            f"{shown(study.parameters)}; to try chosen sets, give each a function of its own in algorithms"
-        )
-    grid = {}
-    for name, values in study.parameters.items():
-        with at(f"parameters: {name}"):
-            grid[name] = _listed(values)
-    variants, unused = [], set(grid)
+    variants, unused = [], set(sets[0])
     for algorithm, recipe in zip(names, recipes):
         with types_restored():
             builder = recipe.builder()
-        own = {
-            name: values
-            for name, values in grid.items()
-            if name in SOLVE_PARAMETERS or accepts(builder, name)
-        }
-        unused -= own.keys()
+        own = [name for name in sets[0] if name in SOLVE_PARAMETERS or accepts(builder, name)]
+        unused.difference_update(own)
         # A `build` that names a risk among its arguments is told it too.
         kept_back = SIZES if "risk" in inspect.signature(builder).parameters else SOLVE_PARAMETERS
-        for values in product(*own.values()):
-            chosen = dict(zip(own, values))
-            varied = ", ".join(f"{name}={value_text(chosen[name])}" for name in own if len(own[name]) > 1)
+        varying = [name for name in own if len({value_text(one[name]) for one in sets}) > 1]
+        # Sets that differ only in what this algorithm does not take are one variant of it.
+        for chosen in {digest(outline(one)): one for one in ({n: s[n] for n in own} for s in sets)}.values():
+            varied = ", ".join(f"{name}={value_text(chosen[name])}" for name in varying)
             for_build = {name: value for name, value in chosen.items() if name not in kept_back}
             variants.append(Variant(f"{algorithm} {varied}".strip(), algorithm, recipe, chosen, for_build))
             with at("parameters"):
@@ -257,7 +295,7 @@ def _check_values(variant: Variant, trial: Instance) -> None:
     with at("risk"):
         amount(variant.parameters.get("risk", 0))
     if variant.recipe.source in BUILT_IN.values():
-        variant.recipe.build(trial, variant.build_parameters)
+        attrs.evolve(variant.recipe, model=None).build(trial, variant.build_parameters)
 
 
 def value_text(value: Any) -> str:

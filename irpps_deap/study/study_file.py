@@ -27,7 +27,7 @@ class StudyToml(TypedDict):
     time_limit: NotRequired[Any]
     objectives: NotRequired[list[str]]
     risk: NotRequired[Any]
-    parameters: NotRequired[dict[str, Any]]
+    parameters: NotRequired[Any]
     reference_point: NotRequired[Any]
     control: NotRequired[str]
     keep_results: NotRequired[bool]
@@ -35,6 +35,9 @@ class StudyToml(TypedDict):
     start: NotRequired[Any]
     layout: NotRequired[str]
     plot_formats: NotRequired[list[str]]
+    model: NotRequired[str]
+    best_known: NotRequired[dict[str, Any]]
+    fronts: NotRequired[dict[str, str]]
 
 
 def read_study(path: PathLike) -> Study:
@@ -59,6 +62,9 @@ def read_study(path: PathLike) -> Study:
         for entry in document["instances"]
     ]
     document["algorithms"] = [folder / a if a.lower().endswith(".py") else a for a in document["algorithms"]]
+    document["fronts"] = {name: folder / file for name, file in document.get("fronts", {}).items()}
+    if "model" in document:
+        document["model"] = folder / document["model"]
     return Study(**document)
 
 

@@ -9,6 +9,7 @@ from irpps_deap.algorithms.recipe import BUILT_IN, Recipe
 from irpps_deap.errors import WorkerLost
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.operators.decoding import own_decoder
 from irpps_deap.operators.ranking import own_rule
 from irpps_deap.operators.types import DEFAULT_GOAL, Fitness, IntervalFitness, types_restored
 from irpps_deap.runtime.evaluation import has_own_evaluate
@@ -22,7 +23,7 @@ _USUAL_RANKING = IntervalFitness.dominates
 
 class VariantGoal(NamedTuple):
     goal: Goal | None = None  # None if the toolbox has the goal that it came with.
-    own_parts: tuple[str, ...] = ()  # Of "evaluate" and "ranking".
+    own_parts: tuple[str, ...] = ()  # Of "evaluate", "decode" and "ranking".
     is_known: bool = True  # False if the toolbox could not be built here.
 
 
@@ -45,7 +46,10 @@ def variant_goals(builds: Sequence[Build]) -> list[VariantGoal]:
 
     try:
         return [
-            VariantGoal() if build[0].source in BUILT_IN.values() else ask(pickled(build)) for build in builds
+            VariantGoal()
+            if build[0].source in BUILT_IN.values() and not build[0].model
+            else ask(pickled(build))
+            for build in builds
         ]
     finally:
         if workers:
@@ -60,6 +64,7 @@ def _look(build: bytes) -> bytes | None:
             toolbox = recipe.build(instance, parameters)
             parts = {
                 "evaluate": has_own_evaluate(toolbox),
+                "decode": own_decoder(toolbox) and not recipe.model,
                 "ranking": own_rule(toolbox) or Fitness.dominates is not _USUAL_RANKING,
             }
         goal = None if toolbox.goal is DEFAULT_GOAL else toolbox.goal

@@ -71,6 +71,6 @@ def test_generations_are_unequal_for_other_populations_and_a_time_limit_is_equal
 
 def test_a_list_of_parameters_is_refused_with_the_right_form(paper):
     with pytest.raises(irpps.InputError, match="parameters: expected a list of values for each name"):
-        run_study(Study([paper], ["ensga2"], parameters=[{"mutation_rate": 0.1}]))
+        run_study(Study([paper], ["ensga2"], parameters=[0.1, 0.3]))
     with pytest.raises(irpps.InputError, match="parameters: expected a dict"):
         irpps.solve(paper, "ensga2", parameters=[{"mutation_rate": 0.1}])

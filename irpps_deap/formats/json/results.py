@@ -33,7 +33,7 @@ def _solution(**entry: Any) -> Solution:
         if name not in SIDE_OBJECTIVES:
             with at(f"objectives: {name}"):
                 objectives[name] = Interval.of(value)
-    return Solution(objectives, each_of(entry, "schedule", _row))
+    return Solution(objectives, each_of(entry, "schedule", _row), entry.get("extra"))
 
 
 def _work(**entry: Any) -> Work:

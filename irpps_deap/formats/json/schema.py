@@ -60,6 +60,7 @@ class SettingsJson(TypedDict):
     from_evaluate: NotRequired[list[str]]
     constraints: NotRequired[list[str]]
     ranking: NotRequired[str]
+    decoder: NotRequired[str]
     aliases: NotRequired[dict[str, Any]]
 
 

@@ -88,10 +88,10 @@ def finish_of(part: Part, end: float) -> Finish:
     return Finish(end, part.release.low, part.due, part.priority)
 
 
-def replay_side(instance: Instance, plan: Plan, side: int) -> Side:
-    floor, replayed = Floor(instance, itemgetter(side)), Side([], {}, [], tally := Tally())
-    for row in plan:
-        person, machine, timed = instance.staff_of(row), instance.machine[row[3]], floor.dispatch(row)
+def side_of(instance: Instance, plan: Plan, times: Iterable[Timed]) -> Side:
+    replayed = Side([], {}, [], tally := Tally())
+    for row, timed in zip(plan, times):
+        person, machine = instance.staff_of(row), instance.machine[row[3]]
         option = instance.option[row[2], machine.id, person]
         if machine.id in tally.loads and timed.start > timed.prepared:
             replayed.gaps.append(gap_before(instance, machine, timed))
@@ -107,6 +107,14 @@ def replay_side(instance: Instance, plan: Plan, side: int) -> Side:
     tally.last_end = max(replayed.ends.values(), default=0.0)
     tally.finishes = [finish_of(instance.part[part], end) for part, end in replayed.ends.items()]
     return replayed
+
+
+def replay_side(instance: Instance, plan: Plan, side: int, keeps_times: bool = False) -> Side:
+    """With `keeps_times`, the plan is a list of Rows whose starts and ends stand as they are."""
+    floor = Floor(instance, itemgetter(side))
+    if keeps_times:
+        return side_of(instance, plan, (floor.follow(row, row[4][side], row[5][side]) for row in plan))
+    return side_of(instance, plan, map(floor.dispatch, plan))
 
 
 def intervals_of(low: Tally, high: Tally, names: Collection[str]) -> dict[str, Interval]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from attrs import field, frozen
 
+from irpps_deap.model.checks import set_fields
 from irpps_deap.model.interval import Interval
 
 
@@ -68,6 +69,7 @@ class Solution:
 
     objectives: Mapping[str, Interval]
     schedule: tuple[Row, ...] = field(repr=lambda rows: f"<{len(rows)} rows>")
+    extra: Any = field(default=None, repr=False)  # A user's own genes, as JSON holds them.
 
     def to_frame(self) -> Any:
         """The schedule as a pandas frame, one row an operation."""
@@ -94,4 +96,8 @@ class Solution:
         for entry, row in zip(rows, self.schedule):
             if row.staff:
                 entry["staff"] = row.staff
-        return {"objectives": dict(self.objectives), "schedule": rows}
+        extra = {} if self.extra is None else {"extra": self.extra}
+        return {"objectives": dict(self.objectives), **extra, "schedule": rows}
+
+
+Solution.__setstate__ = set_fields  # type: ignore[attr-defined]

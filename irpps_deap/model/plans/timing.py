@@ -1,6 +1,7 @@
 """When an operation starts and ends, in plain Python. `kernels/timing.py` is the same rule, compiled."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 from irpps_deap.model.interval import Interval
@@ -8,6 +9,7 @@ from irpps_deap.model.shop.entities import Operation
 from irpps_deap.model.shop.hours import ALWAYS
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.rules import Setup
+from irpps_deap.model.tolerances import INSTANT
 
 # Takes one time from an interval.
 Draw = Callable[[Interval], float]
@@ -64,21 +66,45 @@ class Floor:
         begin, end = self._instance.hours(machine).work(free, duration) if duration else (free, free)
         return begin, end, setup, duration
 
-    def dispatch(self, row: Sequence[Any]) -> Timed:
-        """Start an operation as soon as its part, machine and person are there, and it is open time."""
+    def dispatch(self, row: Sequence[Any], time: Interval | None = None, not_before: float = 0.0) -> Timed:
+        """Start an operation as soon as its part, machine and person are there, and it is open time.
+
+        `time` stands in for its option's.
+        """
         instance, (part, _, name, machine), person = self._instance, row[:4], self._instance.staff_of(row)
-        operation, time = instance.operation[name], instance.option[name, machine, person].time
-        family = instance.family(name)
-        setup_start, prepared, setup, setup_duration = self._set_up(machine, family)
-        ready = max(prepared, self._arrival(part, machine), self._person_free[person] if person else 0.0)
+        time = instance.option[name, machine, person].time if time is None else time
+        setup_start, prepared, setup, setup_duration = self._set_up(machine, instance.family(name))
+        staffed = self._person_free[person] if person else 0.0
+        ready = max(prepared, self._arrival(part, machine), staffed, not_before)
         hours, duration = instance.hours(machine, person), self._draw(time)
         # Nobody knows beforehand that unbroken work will be quick, so it needs room for its longest time.
-        room = time.high if operation.unbroken else 0.0
+        room = time.high if instance.operation[name].unbroken else 0.0
         start, end = (ready, ready + duration) if hours is ALWAYS else hours.work(ready, duration, room)
-
-        self._machine_free[machine], self._family[machine] = end, family
-        self._lies[part] = machine, may_leave(operation, end, self._draw)
-        self._begun.add(part)
-        if person:
-            self._person_free[person] = end
+        self._occupy(row, end)
         return Timed(setup_start, prepared, start, end, duration, setup, setup_duration)
+
+    def follow(self, row: Sequence[Any], start: float, end: float) -> Timed:
+        """Take an operation's times as they are given. Its set-up lasts at most until it starts."""
+        instance, machine = self._instance, row[3]
+        setup_start, prepared, setup, setup_duration = self._set_up(machine, instance.family(row[2]))
+        if prepared > start + INSTANT:
+            setup_start, prepared = min(setup_start, start), start
+            setup_duration = instance.hours(machine).open_time(setup_start, start)
+        duration = instance.hours(machine, instance.staff_of(row)).open_time(start, end)
+        self._occupy(row, end)
+        return Timed(setup_start, prepared, start, end, duration, setup, setup_duration)
+
+    def _occupy(self, row: Sequence[Any], end: float) -> None:
+        instance, (part, _, name, machine) = self._instance, row[:4]
+        self._machine_free[machine], self._family[machine] = end, instance.family(name)
+        self._lies[part] = machine, may_leave(instance.operation[name], end, self._draw)
+        self._begun.add(part)
+        if person := instance.staff_of(row):
+            self._person_free[person] = end
+
+    def copy(self) -> "Floor":
+        twin = copy(self)
+        vars(twin).update(
+            {name: one.copy() for name, one in vars(self).items() if isinstance(one, dict | set)}
+        )
+        return twin

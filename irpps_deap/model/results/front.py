@@ -7,10 +7,13 @@ from typing import Any
 from attrs import field, frozen
 
 from irpps_deap.dates.showing import moment_text
+from irpps_deap.errors import InputError, shown
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.goals.limits import Limit, is_limit
 from irpps_deap.model.goals.objectives import STANDARD_OBJECTIVES
 from irpps_deap.model.goals.own import OwnObjective
+from irpps_deap.model.plans.own_times import measured
+from irpps_deap.model.plans.replay import Side, replay, replay_side
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.changes import Changes, count_changes
 from irpps_deap.model.results.history import History
@@ -42,6 +45,7 @@ class Front:
     logbook: Sequence[Mapping[str, Any]] = field(default=(), eq=False)  # Not saved.
     history: History | None = None  # Only after a replan.
     bounds: Mapping[str, float] = field(factory=dict)  # For some objectives, a score that no plan beats.
+    state: Mapping[str, Any] = field(factory=dict, eq=False)  # What the run kept in its own. Not saved.
 
     @cached_property
     def goal(self) -> Goal:
@@ -53,6 +57,27 @@ class Front:
         ]
         limits = [Limit.read(text) for text in constraints if is_limit(text)]
         return Goal(names, self.settings["risk"], limits)
+
+    @property
+    def decoder(self) -> str | None:
+        """The name of the user's decoder that the times came from, if any."""
+        return self.settings.get("decoder")
+
+    def refuse_own_times(self, action: str) -> None:
+        if self.decoder:
+            raise InputError(
+                f"cannot {action} it: its times come from the decoder {shown(self.decoder)}, and only the "
+                "shop's own timing rule can be replayed with other times"
+            )
+
+    def side(self, plan: Solution, side: int) -> Side:
+        """A plan's set-ups, gaps and totals at the low or the high times."""
+        return replay_side(self.instance, plan.schedule, side, keeps_times=bool(self.decoder))
+
+    def replayed(self, plan: Solution, objectives: Iterable[str]) -> Solution:
+        """A plan checked and worked out anew, with at least those objectives that are built in."""
+        rows = plan.schedule
+        return measured(self.instance, rows) if self.decoder else replay(self.instance, rows, objectives)
 
     @property
     def now(self) -> float:
@@ -109,6 +134,8 @@ class Front:
             notes.append(
                 f"{', '.join(replaced)}: the values that toolbox.evaluate gave, which are not the model's."
             )
+        if self.decoder:
+            notes.append(f"The times come from the decoder {shown(self.decoder)}, and are not simulated.")
         if aliases := self.statistics.get("uncalled"):
             notes.append(f"{uncalled_note(aliases)}.")
         if self.history:

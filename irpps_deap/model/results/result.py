@@ -6,6 +6,7 @@ from attrs import frozen
 
 from irpps_deap.errors import InputError
 from irpps_deap.files import PathLike, write_file
+from irpps_deap.model.checks import set_fields
 from irpps_deap.model.json_text import json_text
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results import named_plans
@@ -71,6 +72,9 @@ class Result(Front):
 
     def __repr__(self) -> str:
         return f"<Result {headline(self)}>"
+
+
+Result.__setstate__ = set_fields  # type: ignore[attr-defined]
 
 
 def require_result(given: Any) -> None:

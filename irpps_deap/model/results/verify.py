@@ -7,7 +7,7 @@ from irpps_deap.errors import InvalidPlan, shown, unknown
 from irpps_deap.model.goals.dominance import covers
 from irpps_deap.model.goals.limits import is_limit
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.plans.replay import check_plan, replay, row_fault
+from irpps_deap.model.plans.replay import check_plan, row_fault
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.bound_gaps import beats
 from irpps_deap.model.results.history import History, step_of
@@ -51,6 +51,7 @@ def verify(result: Result) -> list[str] | None:
         except InvalidPlan as fault:
             raise InvalidPlan(f"history: {fault}") from None
     return [
+        *([f"the times, which come from the decoder {result.decoder}"] if result.decoder else []),
         *(f"the values of {name}" for name in goal.own),
         *(f"the constraint {name}" for name in result.settings.get("constraints", ()) if not is_limit(name)),
         *([f"dominance by {result.settings['ranking']}"] if "ranking" in result.settings else []),
@@ -141,7 +142,7 @@ def _close(stated: Interval, true: Interval) -> bool:
 
 
 def _replayed(result: Result, solution: Solution) -> Solution:
-    true = replay(result.instance, solution.schedule, [*result.goal.reported, *solution.objectives])
+    true = result.replayed(solution, [*result.goal.reported, *solution.objectives])
     for number, (row, true_row) in enumerate(zip(solution.schedule, true.schedule), 1):
         if not (_close(row.start, true_row.start) and _close(row.end, true_row.end)):
             raise InvalidPlan(
@@ -149,9 +150,9 @@ def _replayed(result: Result, solution: Solution) -> Solution:
                 f"{true_row.start} to {true_row.end}, not from {row.start} to {row.end}"
             )
     for name, interval in true.objectives.items():
-        if name not in solution.objectives:
+        if name not in solution.objectives and name in result.goal.reported:
             raise InvalidPlan(f"{name} is missing; it should be {interval}")
-        if not _close(solution.objectives[name], interval):
+        if not _close(solution.objectives.get(name, interval), interval):
             raise InvalidPlan(f"{name} should be {interval}, not {solution.objectives[name]}")
     return true
 

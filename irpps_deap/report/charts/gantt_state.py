@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from irpps_deap.model.plans.replay import HIGH, LOW, replay_side
+from irpps_deap.model.plans.replay import HIGH, LOW
 from irpps_deap.model.plans.rows import Row, Solution
 from irpps_deap.model.results.history import Work
 from irpps_deap.model.results.result import Result
@@ -46,7 +46,7 @@ class Chart:
         whole = result.history.instance if result.history else self.instance
         self.colours, self.shorts = part_colours(whole), short_names(whole)
         self.labels: list[Label] = []  # The layers add theirs, and all are placed together.
-        self.sides = {side: replay_side(self.instance, plan.schedule, side) for side in LANES}
+        self.sides = {side: result.side(plan, side) for side in LANES}
         self.begin, last = span_of(result, plan)
         self.length = last - self.begin if last > self.begin else 1.0
         self.left, self.right = self.begin - 0.01 * self.length, self.begin + 1.01 * self.length

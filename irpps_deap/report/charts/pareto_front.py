@@ -38,11 +38,13 @@ def plot_front(
     x: str | None = None,
     y: str | None = None,
     ax: Axes | None = None,
+    label: str | None = None,
 ) -> Axes:
     """Each plan's scores on two objectives, coloured by a third. `plan` is marked, with its intervals.
 
     By default that is the shop's pick, if it has one. The axes are makespan and energy, unless the result has
     own objectives. A plan that is far from the others is pinned at the edge, with its scores.
+    With a `label`, the front has one colour, no names and an entry in the legend, to share `ax` with others.
     """
     require_result(result)
     goal, units = result.goal, result.instance.units
@@ -67,11 +69,16 @@ def plot_front(
         for across, up in scores
     ]
     third = next((name for name in reversed(goal.objectives) if name not in (x, y)), None)
+    if label is not None:
+        places, third, names = [(across, up) for across, up in scores], None, {}
     shades = (
         [min(one.objectives[third].score(goal.risk), reach[third]) for one in plans[:size]] if third else None
     )
     xs, ys = zip(*places)
-    points = ax.scatter(xs[:size], ys[:size], c=shades, s=22)
+    points = ax.scatter(xs[:size], ys[:size], c=shades, s=22, label=label and printable(label))
+    if label is not None:
+        for text in ax.legend().get_texts():
+            text.set_parse_math(False)
     if third:
         ax.figure.colorbar(points, ax=ax).set_label(printable(objective_label(third, units)), **PLAIN)
     if marked:

@@ -1,5 +1,6 @@
 """A plan as lists for the shop floor: by machine, by part and by person."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -10,7 +11,7 @@ from irpps_deap.formats.cells.csv_writer import csv_bytes
 from irpps_deap.formats.tables.returned_lists import DATES, ENTRIES, TIMES
 from irpps_deap.model.goals.objectives import objective_label
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.plans.replay import HIGH, Side, replay_side
+from irpps_deap.model.plans.replay import HIGH, Side
 from irpps_deap.model.results.plan_code import plan_code
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.instance import Instance
@@ -45,6 +46,10 @@ def check_grouping(instance: Instance, by: str, known: Collection[str] = COLUMNS
 def rounded(value: float) -> float:
     value = round(value, 6)
     return int(value) if value == int(value) else value
+
+
+def rounded_chance(chance: float) -> float | None:
+    return None if math.isnan(chance) else rounded(chance)
 
 
 def duration_cell(time: Interval) -> float | str | None:
@@ -100,11 +105,13 @@ def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry
     `high` is the plan's high replay, if that is at hand.
     """
     instance, entries = simulation.result.instance, []
-    outlooks = {one.part: (rounded(one.due), one.status, rounded(one.chance)) for one in simulation.parts}
+    outlooks = {
+        one.part: (rounded(one.due), one.status, rounded_chance(one.chance)) for one in simulation.parts
+    }
     positions, previous = Counter[str](), dict[str, dict[str, Any]]()
     whole, begun = shop_and_begun(simulation.result)
     schedule, turns = simulation.plan.schedule, Counter[str | None]()
-    for row, timed in zip(schedule, (high or replay_side(instance, schedule, HIGH)).rows):
+    for row, timed in zip(schedule, (high or simulation.result.side(simulation.plan, HIGH)).rows):
         positions[row.machine] += 1
         turns[row.staff] += 1
         before = previous.get(row.part, {"step": begun[row.part]})
@@ -153,7 +160,7 @@ def work_csv(simulation: Simulation, by: str, high: Side | None = None) -> bytes
 
 def due_list(simulation: Simulation) -> Table:
     rows = [
-        [part, rounded(due), rounded(priority), *map(rounded, end), status, rounded(chance)]
+        [part, rounded(due), rounded(priority), *map(rounded, end), status, rounded_chance(chance)]
         for part, due, priority, end, status, chance in simulation.parts
     ]
     return ["part", "due", "priority", *TIMES[2:], *_OUTLOOK[1:]], rows
@@ -168,6 +175,6 @@ def heading(simulation: Simulation) -> list[str]:
     )
     title = f"{result.instance.name or 'Result'}: {plan_title(result, plan)}"
     # After that on feasibility, the first notes say what the figures are.
-    meanings = bool(result.settings.get("from_evaluate")) + bool(result.history)
+    meanings = bool(result.settings.get("from_evaluate")) + bool(result.decoder) + bool(result.history)
     notes = warning_for(result, plan), *result.notes[not result.feasible :][:meanings]
     return [title, ", ".join(figures), *filter(None, notes)]

@@ -100,7 +100,7 @@ def _cell(name: str, value: Any, shop: Instance) -> Any:
 def _sheet(name: str, notes: list[str], columns: list[str], rows: Any, shop: Instance, **more: Any) -> Sheet:
     cells = []
     for row in (dict(zip(columns, values)) for values in rows):
-        if row.get("outlook") == AT_RISK and not 0.01 <= row["chance_on_time"] <= 0.99:
+        if row.get("outlook") == AT_RISK and not 0.01 <= (row["chance_on_time"] or 0) <= 0.99:
             row["chance_on_time"] = chance_text(row["chance_on_time"], AT_RISK)  # 0% and 100% mean sure.
         cells.append([_cell(column, value, shop) for column, value in row.items()])
     return Sheet(name, notes, [column.replace("_", " ") for column in columns], cells, **more)

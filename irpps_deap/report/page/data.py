@@ -8,7 +8,7 @@ from typing import Any
 from irpps_deap.dates.showing import unit_seconds
 from irpps_deap.model.goals.objectives import objective_label
 from irpps_deap.model.plans.energy import setup_energy
-from irpps_deap.model.plans.replay import HIGH, LOW, Side, replay_side
+from irpps_deap.model.plans.replay import HIGH, LOW, Side
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.changes import count_changes
 from irpps_deap.model.results.named_plans import CARRY_ON
@@ -21,6 +21,7 @@ from irpps_deap.report.front_view import named_plans, reaches
 from irpps_deap.report.lists.entries import (
     duration_cell,
     rounded,
+    rounded_chance,
     shop_and_begun,
     work_csv,
 )
@@ -93,7 +94,7 @@ def _whole_day(result: Result, plan: Solution) -> dict[str, Any]:
 
 def _plan(cases: list[Simulation], name: str, numbers: Numbers) -> dict[str, Any]:
     result, plan, in_full = cases[0].result, cases[0].plan, len(cases) > 1
-    sides = [replay_side(result.instance, plan.schedule, side) for side in (LOW, HIGH)]
+    sides = [result.side(plan, side) for side in (LOW, HIGH)]
     return {
         "name": name,
         "csv": b64encode(zlib.compress(work_csv(cases[0], "machine", sides[HIGH]))).decode(),
@@ -103,14 +104,14 @@ def _plan(cases: list[Simulation], name: str, numbers: Numbers) -> dict[str, Any
         "rows": _rows(plan, sides, numbers),
         "machines": [_machine_figures(result, plan, side) for side in sides],
         "worked": [_time_worked(result, plan, side) for side in sides],
-        "draws": len(cases[0].samples["makespan"]),
+        "draws": len(cases[0].samples.get("makespan", ())),
         "spread": {key: spreads(cases, key) for key in cases[0].samples},
         "outlooks": [
             [
                 numbers["part"][first.part],
                 *map(rounded, first.end),
                 first.status,
-                rounded(first.chance),
+                rounded_chance(first.chance),
                 *(chance_text(one.chance, one.status) for one in (first, *others)),
             ]
             for first, *others in zip(*(case.parts for case in cases))

@@ -13,10 +13,12 @@ from irpps_deap.kernels.fronts import admit
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.json_text import json_text
+from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.front import uncalled_note
 from irpps_deap.model.tolerances import SAME_SCORE
+from irpps_deap.operators.decoding import Decoder, own_decoder
 from irpps_deap.operators.judged_plan import Plan
-from irpps_deap.operators.types import Chromosome
+from irpps_deap.operators.types import Chromosome, Individual
 from irpps_deap.runtime.process_state import seeded
 from irpps_deap.runtime.run import Run
 from irpps_deap.study.design import SIZES, Job
@@ -48,7 +50,10 @@ def perform(pickled_job: bytes) -> Outcome:
 def _perform(job: Job) -> Outcome:
     marks: list[tuple[dict[str, Any], list[Chromosome]]] = []
 
+    last_run: list[Run] = []
+
     def checkpoint(run: Run) -> None:
+        last_run[:] = [run]
         # The plans are scored after the run, so that this takes nothing from a time limit.
         if run.progress * CHECKPOINTS >= len(marks):
             feasible = [member for member in run.archive if not member.fitness.violation]
@@ -65,14 +70,20 @@ def _perform(job: Job) -> Outcome:
         **{name: value for name, value in job.variant.parameters.items() if name in SIZES},
         **job.settings,
     )
+    if result.decoder and job.is_apart and not last_run:
+        raise InputError("the budget ended before the first generation, so its plans cannot be scored again")
     if not result.feasible:
         fronts: list[Front] = [[] for _ in range(len(marks) + 1)]
     elif job.is_apart or "ranking" in result.settings:
-        problem = Problem(job.instance)
-        plans = [[member.genes for member in members] for _, members in marks]
-        plans.append([problem.encode(solution.schedule) for solution in result.solutions])
+        problem, decoder = Problem(job.instance), own_decoder(last_run[0].toolbox) if last_run else None
+        # Encoded rows are not always the genes that a user's decoder made them from.
+        last = (
+            list(last_run[0].archive) if decoder else [_individual(one, problem) for one in result.solutions]
+        )
         with seeded(job.seed), job.variant.recipe.blamed():
-            fronts = [_scored_again(genes, problem, job.yardstick) for genes in plans]
+            fronts = [
+                _scored_again(one, problem, job.yardstick, decoder) for one in (*(m for _, m in marks), last)
+            ]
     else:
         fronts = [*([member.fitness.values for member in members] for _, members in marks), result.scores]
     record = {
@@ -88,8 +99,14 @@ def _perform(job: Job) -> Outcome:
     return Outcome(record, json_text(result.to_dict()) if job.keep_result else None)
 
 
-def _scored_again(genes: list[np.ndarray], problem: Problem, goal: Goal) -> Front:
+def _individual(solution: Solution, problem: Problem) -> Chromosome:
+    individual = Individual(problem.encode(solution.schedule))
+    individual.extra = solution.extra
+    return individual
+
+
+def _scored_again(members: list[Chromosome], problem: Problem, goal: Goal, decoder: Decoder | None) -> Front:
     """The front that some plans make under another goal than they were found with."""
-    plans = (Plan(problem, one, goal) for one in genes)
+    plans = (Plan(problem, one, goal, decoder) for one in members)
     scores = sorted(goal.scores(plan.objectives) for plan in plans if not plan.violation())
     return list(compress(scores, admit(np.array(scores, float), 0, SAME_SCORE))) if scores else []

@@ -14,7 +14,7 @@ from irpps_deap.study.design import PLOT_FORMATS
 from irpps_deap.study.outputs.tables import TABLE_NAMES, frame_csv, study_tables
 from irpps_deap.study.statistics.analysis import StudyResult
 
-_PLOTS = ("boxes", "fronts", "convergence", "critical-difference")
+_PLOTS = ("boxes", "fronts", "convergence", "critical-difference", "main-effects")
 _SUFFIXES = (".csv", ".md", ".tex")
 
 
@@ -65,13 +65,15 @@ def _drawings(result: StudyResult, folder: Path, formats: Sequence[str]) -> list
         stem = f"{stem}.{number}" if stem.lower() in stems else stem
         stems.add(stem.lower())
         arguments: dict[str, tuple[Any, ...]] = {
-            "boxes": (runs, name),
+            "boxes": (runs, name, result.indicators),
             "convergence": (result.convergence.query("instance == @name"), name),
         }
         if len(result.objectives) > 1 and runs["feasible"].any():
             arguments["fronts"] = (_median_fronts(runs, result.fronts), result.objectives, name)
         drawings += [_Drawing(folder / stem, kind, own, formats) for kind, own in arguments.items()]
     blocks = "instances" if result.runs["instance"].nunique() > 1 else "seeds"
+    if len(result.main_effects):
+        drawings.append(_Drawing(folder / "parameters", "main-effects", (result.main_effects,), formats))
     for indicator in ("hypervolume", "igd_plus"):
         ranks = result.ranks[result.ranks["indicator"] == indicator]
         if len(ranks) > 1 and (count := ranks["blocks"].iloc[0]) > 1:
@@ -98,6 +100,7 @@ def _draw(drawing: _Drawing) -> None:
         "boxes": plots.box_plots,
         "fronts": plots.front_plots,
         "convergence": plots.convergence_plots,
+        "main-effects": plots.main_effect_plots,
         "critical-difference": rank_plot.rank_plot,
     }
     # Publishers refuse the Type 3 fonts that Matplotlib puts in a PDF by default.

@@ -1,6 +1,6 @@
 """A study's figures for one instance, each drawn from that instance's rows of a frame."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations, cycle
 from typing import Any
 
@@ -26,12 +26,12 @@ def _legend(figure: Figure, handles: list[Any], frame: pd.DataFrame) -> None:
     figure.legend(handles, list(frame["variant"].unique()), loc="outside right center", frameon=False)
 
 
-def box_plots(runs: pd.DataFrame, title: str) -> Figure:
+def box_plots(runs: pd.DataFrame, title: str, indicators: Mapping[str, int] = INDICATORS) -> Figure:
     variants = _variants(runs)
     figure = Figure((11, 1.4 + 0.35 * len(variants)), layout="constrained")
-    axes = figure.subplots(1, len(INDICATORS), sharey=True)
-    for ax, (indicator, sign) in zip(axes, INDICATORS.items()):
-        samples = [own[indicator] for _, own, *_ in variants]
+    axes = figure.subplots(1, len(indicators), sharey=True)
+    for ax, (indicator, sign) in zip(axes, indicators.items()):
+        samples = [own[indicator].dropna() for _, own, *_ in variants]
         style = {
             "patch_artist": True,
             "medianprops": {"color": "black"},
@@ -88,4 +88,28 @@ def convergence_plots(convergence: pd.DataFrame, title: str) -> Figure:
         ax.set(xlabel="evaluations", ylabel=indicator)
     _legend(figure, handles, convergence)
     figure.suptitle(f"{title}: median and quartiles over the seeds")
+    return figure
+
+
+def main_effect_plots(effects: pd.DataFrame) -> Figure:
+    """A panel for each parameter, with a line for each algorithm."""
+    measure, panels = effects.columns[3], effects.groupby("parameter", sort=False)
+    columns, colours = min(4, len(panels)), dict(zip(effects["algorithm"].unique(), cycle(_COLOURS)))
+    rows, handles = -(-len(panels) // columns), {}
+    figure = Figure((2.5 + 3 * columns, 0.5 + 3 * rows), layout="constrained")
+    axes = figure.subplots(rows, columns, sharey=True, squeeze=False)
+    for ax, (name, own) in zip(axes.flat, panels):
+        values = list(own["value"].unique())
+        values = values if any(isinstance(one, str) for one in values) else sorted(values)
+        for algorithm, line in own.groupby("algorithm", sort=False):
+            means = line.set_index("value")[measure].reindex(values)
+            (handles[algorithm],) = ax.plot(range(len(values)), means, "o-", color=colours[algorithm])
+        ax.set_xticks(range(len(values)), list(map(str, values)))
+        ax.set_xlabel(name)
+    for ax in axes.flat[len(panels) :]:
+        ax.remove()
+    sense = "more is better" if measure == "hypervolume" else "%; less is better"
+    axes[0, 0].set_ylabel(f"mean {measure} ({sense})")
+    figure.legend(list(handles.values()), list(handles), loc="outside right center", frameon=False)
+    figure.suptitle("Main effects")
     return figure

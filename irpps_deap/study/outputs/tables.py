@@ -11,7 +11,16 @@ from irpps_deap.model.text import number_text
 from irpps_deap.study.statistics.analysis import StudyResult
 from irpps_deap.study.statistics.significance import ALPHA, INDICATORS
 
-TABLE_NAMES = ("summary", *INDICATORS, "coverage", "significance", "ranks", "effort", "operators")
+TABLE_NAMES: tuple[str, ...] = (
+    "summary",
+    *INDICATORS,
+    "coverage",
+    "significance",
+    "ranks",
+    "effort",
+    "operators",
+)
+TABLE_NAMES += ("scores", "main_effects")
 _MARKS = {"better": " +", "worse": " -", "no difference": " ="}
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
 _LATEX |= {
@@ -126,10 +135,22 @@ def _coverage_table(result: StudyResult) -> Table:
     return Table(result.coverage, rows, caption)
 
 
+def _scores_table(result: StudyResult) -> Table:
+    tests = result.significance[result.significance["indicator"] == f"best_{result.objectives[0]}"]
+    frame = result.scores.merge(tests[["instance", "variant", "p_holm", "verdict"]], how="left")
+    signs = dict.fromkeys(("best", "mean", "best_deviation", "mean_deviation"), -1)
+    blocks = [table_by_column(own, "", signs).rows for _, own in frame.groupby("instance", sort=False)]
+    caption = (
+        f"{result.objectives[0]}; less is better. Deviations are in percent of best_known, which is the best "
+        f"of all runs unless the study gives it. The verdict is against {result.control}."
+    )
+    return Table(frame, [blocks[0][0], *(row for block in blocks for row in block[1:])], caption)
+
+
 def study_tables(result: StudyResult) -> dict[str, Table]:
     wins = {column: 1 for column in result.summary.columns if column.startswith("best_on_")}
     ranks = result.ranks.pivot(index="variant", columns="indicator", values="mean_rank")
-    ranks = ranks.loc[list(result.summary["variant"]), list(INDICATORS)].reset_index()
+    ranks = ranks.loc[list(result.summary["variant"]), list(result.indicators)].reset_index()
     p_values = ", ".join(f"{name} {own['p'].iloc[0]:.2g}" for name, own in result.ranks.groupby("indicator"))
     ranks_caption = f"Friedman mean ranks; 1 is best. p: {p_values}."
     effort = result.runs.groupby(["instance", "variant"], sort=False)[["evaluations", "seconds"]].mean()
@@ -144,11 +165,16 @@ def study_tables(result: StudyResult) -> dict[str, Table]:
         "significance": table_by_column(
             result.significance, "a12: the chance that a run beats the control's.", {}
         ),
-        "ranks": table_by_column(ranks, ranks_caption, dict.fromkeys(INDICATORS, -1))._replace(
+        "ranks": table_by_column(ranks, ranks_caption, dict.fromkeys(result.indicators, -1))._replace(
             frame=result.ranks
         ),
         "effort": table_by_column(effort.reset_index(), "What a run spent, on average.", {}),
         "operators": table_by_column(result.operators, "Plans a run that each alias had a hand in.", {}),
     }
+    if len(result.scores):
+        tables["scores"] = _scores_table(result)
+    if len(result.main_effects):
+        caption = "The mean over all runs with each value of a parameter."
+        tables["main_effects"] = table_by_column(result.main_effects, caption, {})
     remarks = "".join(f" {text}." for text in result.notes)
     return {name: table._replace(caption=table.caption + remarks) for name, table in tables.items()}

@@ -1,6 +1,6 @@
 """From a study's records to its frames."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import permutations
 from typing import Any
@@ -16,6 +16,10 @@ from irpps_deap.study.statistics.significance import INDICATORS, against_control
 from irpps_deap.study.store import Store
 
 _EFFORT = ["generations", "evaluations", "seconds"]
+
+
+def _or_nan(value: float | None) -> float:
+    return np.nan if value is None else value
 
 
 def load_study(folder: PathLike) -> "StudyResult":
@@ -36,7 +40,11 @@ class StudyResult:
         reference_point: list[float],
         control: str,
         notes: Sequence[str] = (),
+        best_known: Mapping[str, float] | None = None,
     ) -> None:
+        self._best_known = best_known or {}
+        # +1 where more is better. With one objective, its score comes first.
+        self.indicators = ({f"best_{objectives[0]}": -1} if len(objectives) == 1 else {}) | INDICATORS
         self.objectives, self.reference_point, self.control = objectives, reference_point, control
         self._ended = [entry for entry in entries if entry["record"]]
         self._failed = [{**e, "error": e["error"] or "not run yet"} for e in entries if not e["record"]]
@@ -85,7 +93,7 @@ class StudyResult:
                     f"best_{objective}": min(scores)
                     for objective, scores in zip(self.objectives, zip(*front))
                 }
-                | {column: entry["record"]["statistics"][column] for column in _EFFORT}
+                | {column: _or_nan(entry["record"]["statistics"][column]) for column in _EFFORT}
             )
         bests = [f"best_{objective}" for objective in self.objectives]
         columns = [*IDENTITY, *parameters, *INDICATORS, "plans", *bests, *_EFFORT, "key", "feasible", "igd"]
@@ -141,12 +149,54 @@ class StudyResult:
     @cached_property
     def significance(self) -> pd.DataFrame:
         """Each variant against the control, for each instance and indicator."""
-        tests = against_control(self.runs, self.control)
+        tests = against_control(self.runs, self.control, self.indicators)
         return tests.assign(equal_budget=~tests["variant"].isin(list(self._unequal)))
 
     @cached_property
     def ranks(self) -> pd.DataFrame:
-        return friedman(self.runs)
+        return friedman(self.runs, self.indicators)
+
+    @cached_property
+    def _references(self) -> pd.Series:
+        """For each run with one objective: the best known score, or else the best that any run found."""
+        found = self.runs.groupby("instance")[f"best_{self.objectives[0]}"].transform("min")
+        return self.runs["instance"].map(self._best_known).astype(float).fillna(found)
+
+    @cached_property
+    def _deviations(self) -> pd.Series:
+        """In percent. From a reference of 0, only 0 has one."""
+        excess = (self.runs[f"best_{self.objectives[0]}"] - self._references).round(9)
+        return (100 * excess / self._references.abs().replace(0, np.nan)).mask(excess == 0, 0.0)
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """With one objective, by instance and variant: the scores, and how far they are from the best."""
+        if len(self.objectives) > 1:
+            return pd.DataFrame()
+        runs = self.runs.assign(score=self.runs[f"best_{self.objectives[0]}"], known=self._references)
+        groups = runs.assign(deviation=self._deviations).groupby(["instance", "variant"], sort=False)
+        return groups.agg(
+            best_known=("known", "first"),
+            best=("score", "min"),
+            mean=("score", "mean"),
+            std=("score", "std"),
+            best_deviation=("deviation", "min"),
+            mean_deviation=("deviation", lambda own: own.mean(skipna=False)),
+            feasible_runs=("score", "count"),
+        ).reset_index()
+
+    @cached_property
+    def main_effects(self) -> pd.DataFrame:
+        """For each value of a parameter that varies: the mean hypervolume, or deviation of one objective."""
+        is_single, rows = len(self.objectives) == 1, []
+        for entry, value in zip(self._ended, self._deviations if is_single else self.runs["hypervolume"]):
+            rows += [(entry["algorithm"], name, level, value) for name, level in entry["parameters"].items()]
+        keys, measure = ["algorithm", "parameter", "value"], "deviation" if is_single else "hypervolume"
+        frame = pd.DataFrame(rows, columns=[*keys, measure], dtype=object).astype({measure: float})
+        means = (
+            frame.groupby(keys, sort=False)[measure].agg(**{measure: "mean", "runs": "count"}).reset_index()
+        )
+        return means[means.groupby(keys[:2])["value"].transform("size") > 1].reset_index(drop=True)
 
     @cached_property
     def summary(self) -> pd.DataFrame:

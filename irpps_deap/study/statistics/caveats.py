@@ -36,6 +36,8 @@ def uncalled_aliases(entries: Entries) -> Iterator[str]:
 
 def _inequality(ours: Entries, theirs: Entries) -> str | None:
     both = [*ours, *theirs]
+    if any(one["statistics"]["evaluations"] is None for one in both):
+        return "that of fronts from a file is not known, and their scores are taken as they stand"
     limits = {one.get("settings", {}).get("time_limit") for one in both}
     is_timed = all(one["statistics"].get("stopped_by") not in ("generations", "evaluations") for one in both)
     if len(limits) == 1 and None not in limits and is_timed:

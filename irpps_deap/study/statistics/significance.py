@@ -1,6 +1,6 @@
 """Rank-sum tests against a control, and Friedman ranks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,13 @@ from irpps_deap.study.statistics.p_values import friedman_p, rank_sum_p
 ALPHA = 0.05
 # +1 where more is better.
 INDICATORS = {"hypervolume": 1, "igd_plus": -1, "spacing": -1}
+_NO_PLAN = -1e15  # The merit of a best score that a run does not have.
 SIGNIFICANCE_COLUMNS = ["indicator", "instance", "variant", "control", "p", "p_holm", "a12", "verdict"]
 
 
 def merits(runs: pd.DataFrame, indicator: str) -> pd.Series:
     """The indicator turned so that more is better, and rounded so that equal fronts tie."""
-    return (runs[indicator] * INDICATORS[indicator]).round(9)
+    return (runs[indicator] * INDICATORS.get(indicator, -1)).fillna(_NO_PLAN).round(9)
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -33,10 +34,10 @@ def rank_sum(ours: Sequence[float], theirs: Sequence[float]) -> tuple[float, flo
     return rank_sum_p(ours, theirs), float(signs.mean() + 1) / 2
 
 
-def against_control(runs: pd.DataFrame, control: str) -> pd.DataFrame:
+def against_control(runs: pd.DataFrame, control: str, indicators: Iterable[str] = INDICATORS) -> pd.DataFrame:
     """Each variant against the control. Holm's family is the variants of one instance and indicator."""
     rows = []
-    for indicator in INDICATORS:
+    for indicator in indicators:
         for instance, own in runs.groupby("instance", sort=False):
             samples = {
                 name: list(s) for name, s in merits(own, indicator).groupby(own["variant"], sort=False)
@@ -49,11 +50,11 @@ def against_control(runs: pd.DataFrame, control: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=SIGNIFICANCE_COLUMNS)
 
 
-def friedman(runs: pd.DataFrame) -> pd.DataFrame:
+def friedman(runs: pd.DataFrame, indicators: Iterable[str] = INDICATORS) -> pd.DataFrame:
     """Mean ranks (1 is best) over the instances, or over the seeds of a lone instance, with the test's p."""
     block = "instance" if runs["instance"].nunique() > 1 else "seed"
     rows = []
-    for indicator in INDICATORS:
+    for indicator in indicators:
         means = merits(runs, indicator).groupby([runs[block], runs["variant"]]).mean().round(9).unstack()
         ranks = means[list(runs["variant"].unique())].dropna().rank(axis=1, ascending=False)
         p = friedman_p(ranks.to_numpy())

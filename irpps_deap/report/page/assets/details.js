@@ -5,7 +5,7 @@ const LOAD_COLOUR = "#7b8794";
 const badge = (status, text = status) => html("span", { class: `status ${status.replace(" ", "-")}` }, text);
 
 const CASES = ["independent", "correlated"];
-const casesOf = (plan) => CASES.slice(0, plan.spread.makespan.length);
+const casesOf = (plan) => CASES.slice(0, plan.spread.makespan?.length ?? 0);
 
 function histogram({ counts, least, most }) {
   const tallest = greatest(counts);
@@ -17,6 +17,10 @@ function histogram({ counts, least, most }) {
 }
 
 function drawSpread(plan) {
+  if (!plan.draws) {
+    put("spread", table(["", "interval"], data.objectives.map((name) => [data.labels[name], figure(plan, name)])));
+    return put("spread-hint", "The times come from a decoder of your own, so they are not simulated.");
+  }
   const both = casesOf(plan).length > 1;
   const lines = (cells) => cells.map((cell) => html("div", {}, cell));
   put("spread", table(["", "interval", "times", "mean", "median", "90th percentile", "spread"],
@@ -134,7 +138,7 @@ function drawParts(plan) {
     const waits = part.after.length ? html("div", {}, html("small", {}, `waits for ${part.after.join(", ")}`)) : null;
     const end = route.at(-1)?.end ?? outlook?.end;
     const priority = part.priority === 1 ? "" : ` (priority ${number(part.priority)})`;
-    const dues = outlook ? [moment(part.due) + priority, badge(outlook.status), ...outlook.chanceTexts] : ["", "", ...chances.map(() => "")];
+    const dues = outlook ? [moment(part.due) + priority, badge(outlook.status), ...outlook.chanceTexts.slice(0, chances.length)] : ["", "", ...chances.map(() => "")];
     return [
       html("span", { class: "chip", style: `background:${part.colour}` }, part.id),
       end ? moments(end) : "",
