@@ -1,5 +1,6 @@
 """Compiling or loading the kernels before a run's clock starts."""
 
+import gc
 import subprocess
 import sys
 from contextlib import ExitStack, suppress
@@ -86,10 +87,13 @@ def warm_up(improves: bool = False) -> None:
 
     def on_first_compile() -> None:
         print("Compiling the search. Only the first run does this; it takes up to a minute.", file=sys.stderr)
+        # Compiling makes millions of objects. They are collected once, before the run's clock starts.
+        afterwards.callback(gc.collect)
+        afterwards.enter_context(no_garbage_collection())
         if may_share:
             _start_helper(helpers)
 
-    with on_compile(on_first_compile), no_garbage_collection():
+    with on_compile(on_first_compile), ExitStack() as afterwards:
         if not improves:
             return _run_operators()
         with helpers:
