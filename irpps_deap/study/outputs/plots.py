@@ -104,7 +104,7 @@ def main_effect_plots(effects: pd.DataFrame) -> Figure:
         for algorithm, line in own.groupby("algorithm", sort=False):
             means = line.set_index("value")[measure].reindex(values)
             (handles[algorithm],) = ax.plot(range(len(values)), means, "o-", color=colours[algorithm])
-        ax.set_xticks(range(len(values)), list(map(str, values)))
+        ax.set_xticks(range(len(values)), [one if isinstance(one, str) else f"{one:g}" for one in values])
         ax.set_xlabel(name)
     for ax in axes.flat[len(panels) :]:
         ax.remove()
