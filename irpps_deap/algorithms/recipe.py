@@ -16,6 +16,7 @@ from irpps_deap.algorithms.memetic import memetic
 from irpps_deap.errors import InputError, shown, unknown
 from irpps_deap.files import PathLike
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.operators.decoding import decoder_name, own_decoder
 from irpps_deap.runtime.fingerprint import digest, outline
 from irpps_deap.runtime.scripts.script import Script
 
@@ -92,10 +93,21 @@ class Recipe:
         if not isinstance(toolbox, Toolbox):
             raise InputError(f"{place}: build(instance) must return a Toolbox, not {shown(toolbox)}")
         if self.model:
-            change = model_of(self.model)
-            with self.blamed():
-                change(toolbox)
+            self._apply(model_of(self.model), toolbox)
         return toolbox
+
+    def _apply(self, model: Model, toolbox: Toolbox) -> None:
+        before = own_decoder(toolbox)
+        with self.blamed():
+            returned = model(toolbox)
+        if isinstance(returned, Toolbox) and returned is not toolbox:
+            raise InputError("model(toolbox) must change the toolbox that it is given, not return another")
+        after = own_decoder(toolbox)
+        if before and after and after is not before and decoder_name(before) == decoder_name(after):
+            raise InputError(
+                f"{self.name} has the decoder {decoder_name(before)} already, and the study's model would "
+                "apply it a second time; name the plain algorithm in its place"
+            )
 
 
 def model_of(given: Model | Script) -> Model:

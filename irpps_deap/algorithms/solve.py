@@ -23,6 +23,7 @@ from irpps_deap.kernels.validity import is_valid
 from irpps_deap.model.goals.goal import Constraints, Goal, Objectives
 from irpps_deap.model.goals.limits import Limit
 from irpps_deap.model.goals.own import name_of
+from irpps_deap.model.json_text import typed_like
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.front import uncalled_note
 from irpps_deap.model.results.result import Result
@@ -162,7 +163,8 @@ def solve(
             with watching(toolbox, run.called.add) as watched, as_current(run):
                 loss = _search(run, saver)
             is_shared = pool.is_started or has_own_map
-            outcome = outcome_of(run, name_of(getattr(goal.ranking, "func", Fitness.dominates)))
+            with as_current(run):
+                outcome = outcome_of(run, name_of(getattr(goal.ranking, "func", Fitness.dominates)))
         called = run.called.union(outcome.statistics["operators"])
         if idle := uncalled(toolbox, watched, called, [goal, callback], is_shared):
             outcome.statistics["uncalled"] = idle
@@ -247,12 +249,10 @@ def starting_plans(start: Any, toolbox: Toolbox, goal: Goal) -> list[Chromosome]
 
 
 def _fit_extras(starting: list[Chromosome], toolbox: Toolbox) -> None:
-    """A starting plan with no extra genes gets new ones. An array that was saved as a list is one again."""
+    """A starting plan with no extra genes gets new ones. Saved ones get back the types of a new one's."""
     for plan in starting if "individual" in own_aliases(toolbox) else ():
-        if (usual := toolbox.individual().extra) is not None and plan.extra is None:
-            plan.extra = usual
-        elif isinstance(usual, np.ndarray):
-            plan.extra = np.array(plan.extra, usual.dtype)
+        usual = toolbox.individual().extra
+        plan.extra = usual if plan.extra is None else typed_like(usual, plan.extra)
 
 
 def _genes_of(plan: Any, toolbox: Toolbox) -> np.ndarray:

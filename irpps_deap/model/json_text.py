@@ -1,8 +1,10 @@
 """JSON laid out for people and for diffs: one list member a line."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
+import numpy as np
 from pydantic_core import to_json
 
 
@@ -31,6 +33,22 @@ def plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, Mapping):
         return {str(key): plain(member) for key, member in value.items()}
+    if isinstance(value, set | frozenset):
+        return sorted(map(plain, value), key=repr)
     if isinstance(value, list | tuple):
         return [plain(member) for member in value]
     return value if isinstance(value, str | int | float | None) else repr(value)
+
+
+def typed_like(example: Any, value: Any) -> Any:
+    """The reverse of `plain`, for a value of the same build as the example."""
+    if isinstance(example, np.ndarray):
+        return np.array(value)
+    if isinstance(example, Mapping) and isinstance(value, Mapping):
+        keys = {str(key): key for key in example}
+        return {
+            keys.get(key, key): typed_like(example.get(keys.get(key, key)), one) for key, one in value.items()
+        }
+    if type(example) in (list, tuple, set, frozenset) and isinstance(value, list):
+        return type(example)(map(typed_like, cycle(example or [None]), value))
+    return value

@@ -8,6 +8,8 @@ import numpy as np
 from deap.base import Toolbox
 
 from irpps_deap.kernels.problem import Problem
+from irpps_deap.model.goals.goal import Goal
+from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.operators.basics import random_individual
 from irpps_deap.operators.judged_plan import Plan
 from irpps_deap.operators.ranking import Population
@@ -26,7 +28,10 @@ def good_individual(toolbox: Toolbox, rng: Random = RANDOM) -> Chromosome:
     individual, problem, goal = random_individual(toolbox, rng), toolbox.problem, toolbox.goal
     if problem.size == 0:
         return individual
-    sizes = goal.scores(Plan(problem, individual, goal).objectives)
+    # A user's function is not called: it may need extra genes that a wrapper has yet to add.
+    seen = Goal([*OBJECTIVES, *(name for name in goal.objectives if name in goal.sums)], goal.risk)
+    values = Plan(problem, individual, seen).objectives
+    sizes = [values[name].score(goal.risk) if name in values else 1.0 for name in goal.objectives]
     weights = np.array([rng.lognormvariate(0, SEEDING.weight_spread) / (abs(size) or 1) for size in sizes])
     climber = Climber(problem, goal, make_aim(goal, weights), np.empty((0, len(sizes))), kernel_seed(rng))
     climber.begin(individual.genes)

@@ -8,6 +8,7 @@ from attrs import evolve
 
 import irpps_deap as irpps
 from irpps_deap.algorithms.recipe import BUILT_IN
+from irpps_deap.model.json_text import plain, typed_like
 from tests.shops import ROOT
 
 SHOP = irpps.generate(4, 6, rules="due")
@@ -94,9 +95,9 @@ def test_simulation_and_replanning_refuse(halved):
         irpps.simulate(halved)
     with pytest.raises(irpps.InputError, match="cannot replan it"):
         irpps.replan(halved, 1)
-    plain = irpps.solve(SHOP, "ensga2", generations=0)
+    usual = irpps.solve(SHOP, "ensga2", generations=0)
     with pytest.raises(irpps.InputError, match="cannot replan with a decoder"):
-        irpps.replan(plain, 1, algorithm=lambda shop: halve(irpps.ensga2(shop)))
+        irpps.replan(usual, 1, algorithm=lambda shop: halve(irpps.ensga2(shop)))
 
 
 def test_charts_and_lists_show_the_decoders_times(halved, tmp_path):
@@ -203,3 +204,17 @@ def test_improved_offspring_count_for_their_crossover():
     result = irpps.solve(irpps.generate(10, 6), objectives="energy", generations=3, workers=1)
     counts = result.statistics["operators"]
     assert counts["mate"]["survived"] >= counts["improve"]["survived"] > 0
+
+
+def test_saved_extra_genes_get_their_types_back():
+    genes = {1: np.array([1, 2]), "more": ({3}, [np.array([0.5])])}
+    back = typed_like(genes, plain(genes))
+    assert (repr(back), repr(plain(genes))) == (repr(genes), "{'1': [1, 2], 'more': [[3], [[0.5]]]}")
+
+
+def test_objectives_always_see_extra_genes_and_a_decoder_the_run():
+    toolbox = with_speed(irpps.memetic)
+    usual = toolbox.decode
+    toolbox.register("decode", lambda one: irpps.current_run() and usual(one))
+    result = irpps.solve(SHOP, toolbox, objectives=[lambda plan: plan.extra[0]], generations=0, workers=1)
+    assert result.scores[0][0] == pytest.approx(result.solutions[0].extra[0])

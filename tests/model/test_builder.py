@@ -65,3 +65,15 @@ def test_rows_that_overlap_in_one_replay_are_refused():
     rows = [irpps.Row(*A, Interval(1), Interval(2, 4)), irpps.Row(*B, Interval(3), Interval(5))]
     with pytest.raises(irpps.InvalidPlan, match=r"row 2 starts at .* machine 'M' is busy with row 1"):
         measured(two_parts(), rows)
+
+
+@pytest.mark.parametrize(("start", "end"), [(9, 25), (7, 9)])
+def test_a_row_may_not_start_or_end_in_closed_time(start, end):
+    rows = [irpps.Row(*A, Interval(1), Interval(3)), irpps.Row(*B, Interval(start), Interval(end))]
+    with pytest.raises(irpps.InvalidPlan, match="row 2 starts or ends at 9,"):
+        measured(two_parts(), rows)
+
+
+def test_a_negative_time_is_refused():
+    with pytest.raises(irpps.InputError, match="time: must not be negative"):
+        ScheduleBuilder(two_parts()).add(A, time=-1)

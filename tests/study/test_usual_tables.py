@@ -48,8 +48,20 @@ def test_parameter_sets_and_their_main_effects(tmp_path):
     result = run_study(study(parameters=sets), tmp_path, workers=1)
     effects = result.main_effects.set_index(["parameter", "value"])
     scores = result.runs["best_makespan"]
-    assert (len(scores), effects["runs"].tolist()) == (6, [4, 2, 4, 2])
+    assert (len(scores), effects["runs"].tolist()) == (6, [4, 2, 2, 4])
     assert effects["deviation"]["population_size", 2] == pytest.approx(
         100 * (scores[:4].mean() / scores.min() - 1)
     )
     assert (tmp_path / "plots" / "parameters.main-effects.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "model", "cause"),
+    [
+        (lambda shop: halve(irpps.ensga2(shop)), halve, "a second time"),
+        ("ensga2", lambda toolbox: irpps.ensga2(SHOP), "not return another"),
+    ],
+)
+def test_a_model_is_never_applied_twice_or_not_at_all(algorithm, model, cause):
+    result = run_study(study([algorithm], model=model), workers=1)
+    assert (len(result.runs), cause in result.failures["error"][0]) == (0, True)

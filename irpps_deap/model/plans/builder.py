@@ -39,6 +39,8 @@ class ScheduleBuilder:
         instance, usual = self.instance, self.time(row)
         with at("time"):
             time = usual if time is None else Interval.of(time)
+            if time.low < 0:
+                raise InputError(f"must not be negative, as {time} is")
         with at("not_before"):
             earliest = Interval.of(not_before)
         hours = instance.hours(row[3], person := instance.staff_of(row))

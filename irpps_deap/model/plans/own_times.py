@@ -33,9 +33,23 @@ def _check_overlaps(instance: Instance, rows: Sequence[Row]) -> None:
         last |= dict.fromkeys(_holders(row), (number, row))
 
 
+def _check_open(instance: Instance, rows: Sequence[Row]) -> None:
+    """Only open time counts as work, so a row that was shifted into the night would cost nothing."""
+    for number, row in enumerate(rows if instance.calendars else (), 1):
+        hours = instance.hours(row.machine, row.staff)
+        for start, end in zip(row.start, row.end):
+            for time in (start, max(start, end - ROUNDING)):
+                if hours.work(time, 0.0)[0] > time + 2 * ROUNDING:
+                    raise InvalidPlan(
+                        f"row {number} starts or ends at {time:g}, when its machine or person does not work; "
+                        "ScheduleBuilder keeps to the calendars"
+                    )
+
+
 def measured(instance: Instance, rows: Sequence[Row]) -> Solution:
     """Check routes, order and overlaps, and work out all built-in objectives from the rows' own times."""
     check_plan(instance, rows)
     _check_overlaps(instance, rows)
+    _check_open(instance, rows)
     low, high = (replay_side(instance, rows, side, keeps_times=True).tally for side in (LOW, HIGH))
     return Solution(intervals_of(low, high, OBJECTIVES), tuple(rows))

@@ -133,6 +133,7 @@ class Front:
         if replaced := self.settings.get("from_evaluate"):
             notes.append(
                 f"{', '.join(replaced)}: the values that toolbox.evaluate gave, which are not the model's."
+                + " A decoder that gives other rows each time has this effect too." * bool(self.decoder)
             )
         if self.decoder:
             notes.append(f"The times come from the decoder {shown(self.decoder)}, and are not simulated.")

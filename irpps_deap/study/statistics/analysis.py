@@ -191,6 +191,7 @@ class StudyResult:
         is_single, rows = len(self.objectives) == 1, []
         for entry, value in zip(self._ended, self._deviations if is_single else self.runs["hypervolume"]):
             rows += [(entry["algorithm"], name, level, value) for name, level in entry["parameters"].items()]
+        rows.sort(key=lambda row: self.runs.columns.get_loc(row[1]))
         keys, measure = ["algorithm", "parameter", "value"], "deviation" if is_single else "hypervolume"
         frame = pd.DataFrame(rows, columns=[*keys, measure], dtype=object).astype({measure: float})
         means = (
