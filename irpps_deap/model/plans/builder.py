@@ -45,7 +45,10 @@ class ScheduleBuilder:
             earliest = Interval.of(not_before)
         hours = instance.hours(row[3], person := instance.staff_of(row))
         if instance.operation[row[2]].unbroken and time.high > hours.longest + INSTANT:
-            raise InputError(f"{shown(row[2])} is unbroken, and no open stretch holds {time.high:g}")
+            raise InputError(
+                f"{shown(row[2])} of part {shown(row[0])} is unbroken, and on {shown(row[3])} no open "
+                f"stretch holds {time.high:g}; give it at most {hours.longest:g}, or let it pause"
+            )
         low, high = (floor.dispatch(row, time, first) for floor, first in zip(self._floors, earliest))
         start, end = trusted_interval((low.start, high.start)), trusted_interval((low.end, high.end))
         self._times.append((low, high))
