@@ -40,7 +40,7 @@ from irpps_deap.runtime.budget import Budget
 from irpps_deap.runtime.checkpoint import Checkpoint
 from irpps_deap.runtime.evaluation import has_own_evaluate, judge_of
 from irpps_deap.runtime.metered_map import metered_map
-from irpps_deap.runtime.process_state import plain_interrupts, seeded
+from irpps_deap.runtime.process_state import generators_restored, plain_interrupts, seeded
 from irpps_deap.runtime.run import NOTHING_SCORED, Callback, Run, as_current
 from irpps_deap.runtime.workers.cores import core_count
 from irpps_deap.runtime.workers.pool_map import PoolMap
@@ -250,7 +250,12 @@ def starting_plans(start: Any, toolbox: Toolbox, goal: Goal) -> list[Chromosome]
 
 def _fit_extras(starting: list[Chromosome], toolbox: Toolbox) -> None:
     """A starting plan with no extra genes gets new ones. Saved ones get back the types of a new one's."""
-    for plan in starting if "individual" in own_aliases(toolbox) else ():
+    if not starting or "individual" not in own_aliases(toolbox):
+        return
+    with generators_restored():  # So that a run without extra genes draws what it always did.
+        if toolbox.individual().extra is None:
+            return
+    for plan in starting:
         usual = toolbox.individual().extra
         plan.extra = usual if plan.extra is None else typed_like(usual, plan.extra)
 

@@ -218,3 +218,11 @@ def test_objectives_always_see_extra_genes_and_a_decoder_the_run():
     toolbox.register("decode", lambda one: irpps.current_run() and usual(one))
     result = irpps.solve(SHOP, toolbox, objectives=[lambda plan: plan.extra[0]], generations=0, workers=1)
     assert result.scores[0][0] == pytest.approx(result.solutions[0].extra[0])
+
+
+def test_starting_plans_draw_nothing_for_an_individual_without_extra_genes():
+    start, wrapped = irpps.solve(SHOP, "ensga2", generations=0), irpps.ensga2(SHOP)
+    new = wrapped.individual
+    wrapped.register("individual", lambda: new())
+    ours, usual = (irpps.solve(SHOP, one, generations=2, start=start) for one in (wrapped, "ensga2"))
+    assert ours.solutions == usual.solutions

@@ -12,7 +12,7 @@ from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.tolerances import ROUNDING
 from irpps_deap.planning.correlation import Correlation
-from irpps_deap.planning.simulation import Simulation, as_far_as_known
+from irpps_deap.planning.simulation import Simulation, as_far_as_known, simulate
 from irpps_deap.report.lists.entries import rounded
 
 CORRELATION = Correlation()
@@ -33,7 +33,7 @@ def simulations(
 
     def cases(index: int) -> list[Simulation]:
         if (is_small or index in named) and not result.decoder:
-            return [as_far_as_known(result, plans[index], correlation=one) for one in (None, CORRELATION)]
+            return [simulate(result, plans[index], correlation=one) for one in (None, CORRELATION)]
         return [as_far_as_known(result, plans[index], draws=_FEWER_DRAWS)]
 
     compiled = cases(0)  # In this thread, where Ctrl-C can stop a compilation.

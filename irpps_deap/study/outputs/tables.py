@@ -11,7 +11,7 @@ from irpps_deap.model.text import number_text
 from irpps_deap.study.statistics.analysis import StudyResult
 from irpps_deap.study.statistics.significance import ALPHA, INDICATORS
 
-TABLE_NAMES: tuple[str, ...] = (
+TABLE_NAMES = (
     "summary",
     *INDICATORS,
     "coverage",
@@ -19,8 +19,9 @@ TABLE_NAMES: tuple[str, ...] = (
     "ranks",
     "effort",
     "operators",
+    "scores",
+    "main_effects",
 )
-TABLE_NAMES += ("scores", "main_effects")
 _MARKS = {"better": " +", "worse": " -", "no difference": " ="}
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "±": r"$\pm$"}
 _LATEX |= {
