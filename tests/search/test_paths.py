@@ -211,3 +211,21 @@ def test_a_time_that_dwarfs_the_work_leaves_a_shop_to_the_annealing():
 
 def test_the_smallest_times_have_a_scale():
     assert Bench(crossing_parts(unit=1e-310), "AABB").moved().outcome("Y")[0] == "BA"
+
+
+@pytest.mark.parametrize("rules", ["assembly,setups,staff", "setups,staff,transport", "all"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_walk_closes_no_circle(rules, seed):
+    # With set-ups, it can look best to follow an operation on its machine and yet precede it with its person.
+    toolbox = irpps.ensga2(irpps.generate(12, 5, 3, seed, rules))
+    problem, genes = toolbox.problem, toolbox.individual(rng=Random(seed)).genes
+    plan = SimplifiedPlan(
+        problem, toolbox.ls4(irpps.Individual(genes)).genes, 0, 0 * problem.shop.options["low"]
+    )
+    net, memory, rng = plan.net, new_memory(plan.size), np.ones(1, np.uint64)
+    memory.state["best"], memory.state["patience"], memory.state["tenure"] = np.inf, 9999, 10
+    for _ in range(4000):
+        tabu_search(net, memory, rng, 1.0)
+        ranks = np.where(np.arange(len(net.nodes)) < plan.size, net.nodes["rank"], -1)
+        for before in (net.nodes["machine_before"], net.nodes["part_before"], net.ties["person_before"]):
+            assert (ranks[before[: plan.size]] < ranks[: plan.size]).all()

@@ -23,7 +23,7 @@ def _best_place(net: Network, operation: int, number: int, arrival: int, onward:
     """The least head and tail around an option, and the nodes that it then follows.
 
     The places tried lie behind all that must precede, and ahead of all that must follow. Passing the longer
-    tail first keeps the two queues from closing a circle.
+    tail first, and equal ones together, keeps the two queues from closing a circle.
     """
     nodes, ties, option, window = net.nodes, net.ties, net.options[number], net.state[0]
     size, done = len(net.order), min(arrival, nodes[operation].end)
@@ -53,9 +53,8 @@ def _best_place(net: Network, operation: int, number: int, arrival: int, onward:
             by_machine, by_person = job.tail * (job.rank < window.last), task.tail * (task.rank < window.last)
             if max(by_machine, by_person) <= onward:
                 break
-            on_machine, with_person = (
-                (next_job, with_person) if by_machine >= by_person else (on_machine, next_task)
-            )
+            on_machine = next_job if by_machine >= by_person else on_machine
+            with_person = next_task if by_person >= by_machine else with_person
     window.work += 0.3 * visited
     return best
 
