@@ -21,11 +21,8 @@ def extended(base: np.dtype, more: np.dtype) -> np.dtype:
 
 
 MACHINE_RECORD = record(real="idle_power off_threshold switch_energy rate")
-# A `unit` is a set of parts that waiting ties together, and goes by the number of one of them. Read down the
-# array, `in_order` lists the parts so that each comes after those that it waits for.
-PART_RECORD = record(
-    "first_gene genes first_source sources first_follower followers unit in_order", "due priority"
-)
+# A `unit` is a set of parts that waiting ties together, and goes by the number of one of them.
+PART_RECORD = record("first_gene genes first_source sources first_follower followers unit", "due priority")
 DEFECT_RECORD = record("part first_gene genes first_route routes first_before befores first_after afters")
 # A frozen gene is the `turn`th of every plan, counted from 1. Any other has 0.
 GENE_RECORD = record("part defect step turn")

@@ -192,7 +192,6 @@ def _parts(instance: Instance, genes: list[Any]) -> tuple[np.ndarray, list[int]]
         parts[f"first_{kind}"] = len(waits) + parts[f"{kind}s"].cumsum() - parts[f"{kind}s"]
         waits += [number for run in runs for number in run]
     parts["unit"] = _units([before + after for before, after in zip(sources, followers)])
-    parts["in_order"] = [number_of[name] for name in instance.sources]
     parts["due"] = [_or_never(part.due) for part in instance.parts]
     parts["priority"] = [part.priority for part in instance.parts]
     return parts, waits

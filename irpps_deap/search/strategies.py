@@ -102,13 +102,15 @@ STRATEGIES: dict[str, Callable[[Climber, float, Random], None]] = {
 def suited_strategies(problem: Problem, goal: Goal) -> tuple[str, ...]:
     """Those that can gain something. One that is listed twice is twice as likely."""
     traits, counts_parts = traits_of(problem), bool(goal.counted & _OF_PARTS)
-    has_choice = traits.flexibility > 1 or (problem.shop.defects["routes"] > 1).any()
+    has_routes = (problem.shop.defects["routes"] > 1).any()
+    has_choice = traits.flexibility > 1 or has_routes
     is_tabu_enough = traits.is_exact and goal.counted == {"makespan"}
     # On a long plan, a move that is replayed costs too much beside balancing and dispatching.
     rebuilds = 0 if is_about_time(goal) else min(PACING.most_rebuilds, problem.size // PACING.genes_a_rebuild)
     on_fronts = 1 if is_about_time(goal) else PACING.front_chances
     chances = {
-        "tabu": PACING.tabu_chances if goal.counted == {"makespan"} else "makespan" in goal.counted,
+        "tabu": ("makespan" in goal.counted)
+        * (1 if has_routes or len(goal.counted) > 1 else PACING.tabu_chances),
         "polish": (not is_tabu_enough) * on_fronts,
         "resequence": (not is_tabu_enough or traits.flexibility > 1) * on_fronts,
         "rebalance": has_choice * (1 if counts_parts else on_fronts),

@@ -36,7 +36,7 @@ class Pacing(NamedTuple):
     long_every: int = 6  # From the third generation on, one in this many is long.
     long_genes: int = 5000  # A longer plan has too few generations for that.
     fewest_generations: float = 5
-    tabu_chances: int = 4  # Beside another strategy's, where the makespan alone counts.
+    tabu_chances: int = 4  # Beside another strategy's, where the makespan alone counts and routes are given.
     front_chances: int = 3  # Those of the strategies that see energy, load and cost best, where these count.
     genes_a_rebuild: int = 2000  # Elsewhere, `rebuild` gets one more chance for this many genes,
     most_rebuilds: int = 8  # up to this many.

@@ -138,11 +138,10 @@ def test_in_a_parts_own_order_where_that_is_allowed(staff):
     check(keeping_ways, free, "a1 a2", {"a1": 2, "a2": 4}, 6)
 
 
-@pytest.mark.parametrize("step", [reassign, balance])
-def test_an_ejection_makes_room(step, staff):
+def test_balancing_exchanges_two_operations(staff):
     # Each takes 4 where it is. Either alone would end at 4 + 3 on the other's machine; exchanged, at 3.
     shop = Tiny("a b", {"a": {"M": 4, "N": 3}, "b": {"N": 4, "M": 3}}, staff=staff)
-    check(step, shop, "a@M b@N", {"a@N": 0, "b@M": 0}, 3)
+    check(balance, shop, "a@M b@N", {"a@N": 0, "b@M": 0}, 3)
 
 
 def test_balancing_closes_a_chain_of_three(staff):

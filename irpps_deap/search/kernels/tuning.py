@@ -12,8 +12,7 @@ class ListTuning(NamedTuple):
     passing: float = 0.5  # each further one with this chance.
     farthest: float = 0.5  # As a share of the list,
     longest_move: int = 600  # or of this many genes.
-    in_place: float = 0.6  # The share of reassignments that are not moved as well,
-    ejecting: float = 0.3  # and of those that make room by a second one.
+    in_place: float = 0.6  # The share of reassignments that are not moved as well.
     look_every: int = 4  # Ranks between two looks at the cost of a replay.
 
 
@@ -27,7 +26,7 @@ class PlaceTuning(NamedTuple):
 
 class ChangeTuning(NamedTuple):
     rerouting: float = 0.6  # The share of changes that take another route, where a machine could change too.
-    longest_chain: int = 3  # The most defects that change together. At least two, for the annealing.
+    longest_chain: int = 3  # The most defects that change together.
     ejection_tries: int = 3  # Genes drawn for each machine of the shop, to find one on a given machine.
 
 

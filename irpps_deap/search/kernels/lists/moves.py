@@ -144,16 +144,6 @@ def move_units(order: np.ndarray, mover: Mover, base: int, rng: Rng) -> int:
 
 
 @inline
-def next_on(shop: Shop, table: Timetable, rank: int, machine: int) -> int:
-    """The first rank from this one on with a gene on a machine, or the length of the list."""
-    for later in range(rank, min(len(table.order), rank + LISTS.longest_move)):
-        option = table.nodes[table.order[later]].option
-        if option != DORMANT and shop.options[option].machine == machine:
-            return later
-    return len(table.order)
-
-
-@inline
 def next_rival(shop: Shop, table: Timetable, rank: int, rng: Rng) -> int:
     """The rank of one of the next genes with the same machine, person or part."""
     gene, found = table.order[rank], rank

@@ -10,14 +10,13 @@ from irpps_deap.kernels.records import record, signed
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.validity import DORMANT
 from irpps_deap.search.kernels.aim import MAKESPAN, MAX_LOAD, Aim
-from irpps_deap.search.kernels.changes import add_change, is_changed, new_changes
+from irpps_deap.search.kernels.changes import add_change, new_changes
 from irpps_deap.search.kernels.lists.moves import (
     Mover,
     carry,
     far_from,
     move_units,
     new_mover,
-    next_on,
     next_rival,
 )
 from irpps_deap.search.kernels.lists.places import following, promising_place
@@ -57,25 +56,6 @@ def new_annealing(shop: Shop, table: Timetable) -> Annealing:
         *undo,
         new_mover(shop),
     )
-
-
-@pasted
-def _draw_changes(shop: Shop, table: Timetable, changes: np.ndarray, rank: int, rng: Rng) -> int:
-    """Another option for a gene and, by chance, for a later one on its new machine. Returns their number."""
-    order, count = table.order, signed(0)
-    for link in range(1 + (uniform(rng) < LISTS.ejecting)):
-        if link:
-            rank = far_from(rank, len(order), rng) if uniform(rng) < LISTS.far else rank + 1
-            rank = next_on(shop, table, rank, shop.options[changes[0].option].machine)
-        if rank == len(order) or table.nodes[order[rank]].option == DORMANT:
-            break
-        gene, before = signed(order[rank]), count
-        if not is_changed(shop, changes[:count], gene):
-            # The earlier steps of a route may lie ahead of the base.
-            count = add_change(shop, table.nodes, gene, changes, count, shop.genes[gene].step == 0, rng)
-        if count == before:
-            break
-    return count
 
 
 @pasted
@@ -161,7 +141,13 @@ def propose(
     source, target = (base, base) if places else _random_move(shop, table, memory, base, rng)
     if uniform(rng) < settings.reassigning:
         target = source if uniform(rng) < LISTS.in_place else target
-        changes = memory.changes[: _draw_changes(shop, table, memory.changes, source, rng)]
+        gene, changes = signed(order[source]), memory.changes[:0]
+        if table.nodes[gene].option != DORMANT:
+            # The earlier steps of a route may lie ahead of the base.
+            reroutes = shop.genes[gene].step == 0
+            changes = memory.changes[
+                : add_change(shop, table.nodes, gene, memory.changes, signed(0), reroutes, rng)
+            ]
         if len(changes):
             if _reassign(shop, table, aim, changes) > -settings.hope * np.log(1 - uniform(rng)):
                 return base, last
