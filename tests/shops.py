@@ -1,6 +1,7 @@
 """Instances for tests: worked by hand, drawn by Hypothesis, and solved by enumeration."""
 
-from itertools import product
+from contextlib import suppress
+from itertools import accumulate, pairwise, product
 from pathlib import Path
 
 import attrs
@@ -14,6 +15,7 @@ from irpps_deap import (
     Individual,
     InputError,
     Instance,
+    InvalidPlan,
     Machine,
     Mode,
     Operation,
@@ -25,6 +27,7 @@ from irpps_deap import (
     Transport,
     replay,
 )
+from irpps_deap.model.plans.validity import check_plan
 
 ROOT = Path(__file__).parent.parent
 CRANKSHAFTS = ROOT / "data" / "crankshafts.json"
@@ -211,19 +214,89 @@ def real_shops(draw, **sizes):
         reject()
 
 
-def any_shops(**sizes):
+@st.composite
+def job_shops(draw, **sizes):
+    """`real_shops` with batches, outside work, tending, crews, speeds, buffers and base power."""
+    real = draw(real_shops(**sizes))
+
+    def one_of(*values):
+        return draw(st.sampled_from(values))
+
+    named = {setup.machine for setup in real.setups}
+    machines = [
+        one.replace(outside=True)
+        if one.id not in named and not draw(st.integers(0, 4))
+        else one.replace(capacity=one_of(3, 2, None), buffer=one_of(None, 0, 1))
+        for one in real.machines
+    ]
+    staff = [*real.staff, Person("H0", one_of(None, *real.calendar), rate=2), Person("H1", rate=0.5)]
+    pools = st.lists(st.sampled_from([one.id for one in staff]), min_size=1, max_size=3, unique=True)
+
+    def options(operation):
+        for option in operation.options:
+            also = one_of([], [], [["H0", "H1"]], None)
+            option = option.replace(
+                attended=one_of(None, 0.5, 0, 2) if option.staff else None,
+                also=draw(st.lists(pools, min_size=1, max_size=2)) if also is None else also,
+            )
+            yield option
+            if not draw(st.integers(0, 3)):
+                yield option.replace(id="fast", time=draw(intervals), power=9)
+
+    try:
+        return real.replace(
+            machines=machines,
+            staff=staff,
+            operations=[
+                one.replace(options=list(options(one)), family=one_of("a", one.family))
+                for one in real.operations
+            ],
+            setups=[one.replace(attended=draw(st.booleans())) for one in real.setups],
+            parts=[
+                one.replace(size=one_of(1, 1, 0.5, 2, 2.5), order=one_of(None, "W1")) for one in real.parts
+            ],
+            base_power=one_of(0, 1.5),
+        )
+    except InputError as error:
+        assert "can never be done" in str(error) or "is too large" in str(error)
+        reject()
+
+
+def shops_without_jobs(**sizes):
     return instances(**sizes) | real_shops(**sizes)
+
+
+def any_shops(**sizes):
+    return shops_without_jobs(**sizes) | job_shops(**sizes)
+
+
+def _with_batches(instance, rows):
+    """Each way to make batches of neighbours, that is a plan."""
+
+    def may_join(one, other):
+        return one[3] == other[3] and instance.machine[one[3]].capacity and one[4:] == other[4:]
+
+    for joins in product(*((False, True) if may_join(*pair) else (False,) for pair in pairwise(rows))):
+        plan = [
+            (*row, number) for row, number in zip(rows, accumulate((not one for one in joins), initial=0))
+        ]
+        with suppress(InvalidPlan):
+            check_plan(instance, plan)
+            yield plan
 
 
 def every_plan(instance):
     defects = [(part, feature) for part in instance.parts for feature in part.defects]
 
+    def crews(name):
+        return [
+            (o.machine, who, o.id, also) for o, who in instance.choices[name] for also in product(*o.also)
+        ]
+
     def ways(part, feature):
         for route in instance.routes[feature, part.defects[feature]]:
-            for options in product(*(instance.choices[name] for name in route)):
-                yield [
-                    (part.id, feature, name, o.machine, person) for name, (o, person) in zip(route, options)
-                ]
+            for options in product(*map(crews, route)):
+                yield [(part.id, feature, name, *terms) for name, terms in zip(route, options)]
 
     def orders(chains):
         if not any(chains):
@@ -240,7 +313,8 @@ def every_plan(instance):
                     yield [chain[0], *rest]
 
     for chains in product(*(ways(*defect) for defect in defects)):
-        yield from orders(list(chains))
+        for rows in orders(list(chains)):
+            yield from _with_batches(instance, rows) if instance.has_jobs else [rows]
 
 
 def rounded(points):
@@ -303,4 +377,39 @@ def pump_shop():
         [Person("Fitter", rate=5), Person("Trainee", "Short", (1, 2), 1)],
         [Setup("bronze", (1, 1.5), machine="Lathe"), Setup("steel", (0.5, 1), "bronze", power=4)],
         [Transport("Bench", "Mill", (0.5, 1)), Transport("Mill", "Bench", 1)],
+    )
+
+
+def roller_shop():
+    """Every rule of a job in a shop that is small enough to enumerate."""
+    turning = {"machine": "Lathe", "staff": "Ann", "attended": 0.5}
+    return Instance(
+        [
+            Machine("Lathe", 8, 2, buffer=0),
+            Machine("Kiln", 15, 3, 1, 4, capacity=2),
+            Machine("Coater", 0, calendar="Day", outside=True),
+            Machine("Bench", 1, calendar="Day"),
+        ],
+        [
+            Operation(
+                "Turn",
+                [Option(**turning, time=(2, 3), power=5, id="slow"), Option(**turning, time=1.5, id="fast")],
+            ),
+            Operation("Cure", {"Kiln": (2, 2.5)}, unbroken=True),
+            Operation("Coat", [Option("Coater", (3, 5), cost=20)]),
+            Operation("Fit", [Option("Bench", (1, 2), staff="Ann", also=[["Bo", "Cy"], ["Jig"]])]),
+        ],
+        [Feature("Skin", {"worn": [["Turn", "Cure"], ["Coat", "Cure"]], "loose": [["Fit", "Cure"]]})],
+        [
+            Part("A", {"Skin": "worn"}),
+            Part("B", {"Skin": "loose"}, due=6),
+            Part("C", {"Skin": "worn"}, release=(1, 2)),
+        ],
+        "rollers",
+        {"time": "h", "energy": "kWh"},
+        "2027-01-04T06:00",
+        [Calendar("Day", 24, [(0, 8)])],
+        [Person("Ann", "Day", rate=4), Person("Bo", ready=1, rate=1), Person("Cy", rate=3), Person("Jig")],
+        [Setup("Turn", (0.25, 0.5), machine="Lathe", attended=True)],
+        base_power=0.5,
     )

@@ -226,6 +226,8 @@ class _Recorder(cp_model.CpSolverSolutionCallback):
 
 def run_cp_sat(trial: Trial) -> Trace:
     goal = trial.goal
+    if trial.instance.version > 2:
+        raise SystemExit(f"{trial.instance.name}: CP-SAT's formulation has none of the rules of version 3")
     formulation = Formulation(trial.instance, goal.risk, goal.objectives == ("tardiness",))
     data, missing = formulation.model.data(), left_out(trial.instance)
     if missing:

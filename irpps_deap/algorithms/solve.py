@@ -19,7 +19,7 @@ from irpps_deap.dates.origin import Origin, with_origin
 from irpps_deap.errors import InputError, InvalidPlan, WorkerLost, at, note, require_whole, shown
 from irpps_deap.files import PathLike
 from irpps_deap.formats.load_and_save import load_instance, load_result
-from irpps_deap.kernels.validity import is_valid
+from irpps_deap.kernels.repair import is_valid
 from irpps_deap.model.goals.goal import Constraints, Goal, Objectives
 from irpps_deap.model.goals.limits import Limit
 from irpps_deap.model.goals.own import name_of
@@ -145,7 +145,7 @@ def solve(
         if checkpoint is not None:
             saver = Checkpoint(checkpoint, toolbox, goal, identity(settings, goal, int(seed), starting))
         with plain_interrupts():
-            warm_up(improves)
+            warm_up(improves, instance.has_jobs)
             warm_up_bounds(instance, budget.time_limit)
             if improves and worker_count > 1:
                 _ = toolbox.problem.pickled  # Like flattening, packing it for the workers is start-up.

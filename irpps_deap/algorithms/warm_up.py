@@ -15,6 +15,7 @@ from irpps_deap.algorithms.ensga2 import ensga2
 from irpps_deap.kernels.fronts import admit
 from irpps_deap.kernels.hours import open_by
 from irpps_deap.kernels.jit import on_compile
+from irpps_deap.kernels.job_order import with_jobs_kept
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.shop.entities import Feature, Machine, Operation, Part
@@ -30,13 +31,16 @@ from irpps_deap.search.kernels.paths.memory import new_memory
 from irpps_deap.search.kernels.paths.tabu import tabu_search
 from irpps_deap.search.simplified_plan import SimplifiedPlan
 
-_TINY = Instance(
-    [Machine("M", 1)], [Operation("O", {"M": 1})], [Feature("F", {"X": ["O"]})], [Part("P", {"F": "X"})]
-)
+
+def _tiny(jobs: bool) -> Instance:
+    machine = Machine("M", 1, buffer=0 if jobs else None)
+    return Instance(
+        [machine], [Operation("O", {"M": 1})], [Feature("F", {"X": ["O"]})], [Part("P", {"F": "X"})]
+    )
 
 
-def _run_operators() -> None:
-    toolbox, rng = ensga2(_TINY), Random(0)
+def _run_operators(jobs: bool) -> None:
+    toolbox, rng = ensga2(_tiny(jobs)), Random(0)
     one = toolbox.ls4(toolbox.individual(rng=rng))
     one.fitness.values = toolbox.evaluate(one)
     toolbox.pox(one, one, rng=rng)
@@ -46,33 +50,30 @@ def _run_operators() -> None:
     toolbox.select([one], 1)
     thin(np.eye(2), 1)
     admit(np.eye(2), 0, 0.0)
+    if jobs:
+        with_jobs_kept(toolbox.problem.shop, one.genes, 0)
 
 
-def _climber() -> Climber:
-    problem, goal = Problem(_TINY), Goal()
-    climber = Climber(problem, goal, make_aim(goal, np.ones(3)), np.empty((0, 3)), 0)
-    climber.begin(np.zeros((3, 1), np.int32))
-    return climber
-
-
-def run_first_half() -> None:
+def run_first_half(jobs: bool) -> None:
     """The two halves take about as long to compile, and share little."""
-    _run_operators()
-    problem = Problem(_TINY)
+    _run_operators(jobs)
+    problem = Problem(_tiny(False))
     plan = SimplifiedPlan(problem, np.zeros((3, 1), np.int32), 0, None)
     tabu_search(plan.net, new_memory(1), np.ones(1, np.uint64), 0.0)
     open_by(problem.shop.rules.stretches, problem.shop.rules.hours, 0, 0.0)
 
 
-def _run_second_half() -> None:
-    climber = _climber()
+def _run_second_half(jobs: bool) -> None:
+    problem, goal = Problem(_tiny(jobs)), Goal()
+    climber = Climber(problem, goal, make_aim(goal, np.ones(3)), np.empty((0, 3)), 0)
+    climber.begin(np.zeros((3, 1), np.int32))
     Dispatcher(climber, Random(0)).load(Rule())
     balance(climber, 1, 1, Random(0))
 
 
-def _start_helper(stack: ExitStack) -> None:
+def _start_helper(stack: ExitStack, jobs: bool) -> None:
     """Numba compiles on one core. Another process fills its cache with the first half meanwhile."""
-    code = f"import gc; gc.disable(); from {__name__} import run_first_half as run; run()"
+    code = f"import gc; gc.disable(); from {__name__} import run_first_half as run; run({jobs})"
     quiet: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     with suppress(OSError):
         helper = subprocess.Popen([sys.executable, "-c", code], cwd=Path(__file__).parents[2], **quiet)
@@ -81,8 +82,8 @@ def _start_helper(stack: ExitStack) -> None:
 
 
 @cache
-def warm_up(improves: bool = False) -> None:
-    """Call each kernel once, on an instance of one operation. Those of the improvement step only if asked."""
+def warm_up(improves: bool = False, jobs: bool = False) -> None:
+    """Call each kernel once, on a shop of one operation. Those for improving or for jobs only if asked."""
     helpers, may_share = ExitStack(), improves and core_count() > 1
 
     def on_first_compile() -> None:
@@ -91,12 +92,12 @@ def warm_up(improves: bool = False) -> None:
         afterwards.callback(gc.collect)
         afterwards.enter_context(no_garbage_collection())
         if may_share:
-            _start_helper(helpers)
+            _start_helper(helpers, jobs)
 
     with on_compile(on_first_compile), ExitStack() as afterwards:
         if not improves:
-            return _run_operators()
+            return _run_operators(jobs)
         with helpers:
-            _run_second_half()
+            _run_second_half(jobs)
         may_share = False
-        run_first_half()
+        run_first_half(jobs)

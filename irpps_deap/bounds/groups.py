@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from irpps_deap.bounds.view import Allowance, View
 from irpps_deap.bounds.windows import Windows
 from irpps_deap.bounds.work import Work
@@ -28,10 +30,14 @@ class Group(NamedTuple):
 
 
 def _operations_by_group(work: Work) -> dict[frozenset[int], list[int]]:
-    """Each operation under the machines that can do it, and under its people if it always needs one."""
+    """Each operation under the machines that can do it, and under its people if it always needs one.
+
+    One that may share them with other work is in no such group.
+    """
     found = defaultdict[frozenset[int], list[int]](list)
     edges = [*work.choices.starts.tolist(), len(work.machine)]
-    for resources in (work.machine.tolist(), work.person.tolist())[: 1 + bool(work.person_number)]:
+    for owners, is_alone in zip((work.machine, work.person)[: 1 + bool(work.person_number)], work.is_alone):
+        resources = np.where(is_alone, owners, work.resources).tolist()
         for operation in range(len(work.operation_number)):
             members = frozenset(resources[edges[operation] : edges[operation + 1]])
             if work.resources not in members:

@@ -38,7 +38,7 @@ class Market:
     ) -> None:
         self._work, self._allowance = work, allowance
         self._weights = np.array(weights)[:, None]
-        self._time = np.array([view.of(work.time) for view in views])
+        self._time = np.array([view.of(work.staffed) for view in views])
         self._load = np.array([view.of(work.load) for view in views])
         self._ones = np.ones((len(weights), work.resources))
 

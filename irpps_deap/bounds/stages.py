@@ -45,12 +45,13 @@ def lower_bounds(
     # may change places, which gives the larger one the larger weight, and so only raises the score.
     weight = min(1.0, score(0.0, 1.0, risk))
     provers: list[_Prover] = []
+    needed = {*names, *(["makespan"] if instance.base_power and "energy" in names else [])}
     allowance = Allowance(deadline, most_work)
     with suppress(Spent):
         work = Work(instance, allowance)
         has_two_ends = weight < 1 and any(low < high for low, high in intervals(instance))
         places = (1.0, 0.0) if has_two_ends else (1.0,)
-        ends = [_Prover(work, View(instance, place), names, allowance) for place in places]
+        ends = [_Prover(work, View(instance, place), needed, allowance) for place in places]
         provers = [_MixedProver(ends, weight), *ends] if has_two_ends else ends
         for stage in ("sums", "loads", "parts", "queues", "capacities"):
             # The mix is worth most, so it comes first, except where it builds on the two ends.
@@ -59,7 +60,10 @@ def lower_bounds(
                     prover.take(name, value)
         for name, value in provers[0].programs() if use_solver else ():
             provers[0].take(name, value)
-    return {name: float(provers[0].score(name)) for name in names if provers and name in provers[0].proved}
+    bounds = {name: float(provers[0].score(name)) for name in names if provers and name in provers[0].proved}
+    if "energy" in bounds:
+        bounds["energy"] += instance.base_power * float(provers[0].score("makespan"))
+    return bounds
 
 
 class _Prover:

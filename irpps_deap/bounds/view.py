@@ -65,8 +65,9 @@ class View(NamedTuple):
         """Whether every start and end of every plan is a whole number."""
         calendars = self.instance.calendars
         edges = (edge for one in calendars for window in (*one.open, *one.closed) for edge in window)
+        attended = (option.attended or 0 for one in self.instance.operations for option in one.options)
         numbers = chain(
-            map(self.of, set(intervals(self.instance))), edges, (c.period or 0 for c in calendars)
+            map(self.of, set(intervals(self.instance))), attended, edges, (c.period or 0 for c in calendars)
         )
         return all(number % 1 == 0 for number in numbers)
 

@@ -100,7 +100,10 @@ class Windows:
                     ready = view.hours(option.machine).work(ready, view.of(setup))[1]
                 if person:
                     ready = max(ready, self._ready[work.person_number[person]])
-                room, hours = option.time[1] * operation.unbroken, view.hours(option.machine, person)
+                room, hours = (
+                    option.time[1] * operation.unbroken,
+                    view.hours(option.machine, person if option.attended is None else None),
+                )
                 self._ways[name].append(_Way(option.machine, view.of(option.time), ready, hours, room))
         return self._ways[name]
 

@@ -8,6 +8,7 @@ import numpy as np
 from irpps_deap.bounds.setups import NO_OUTLAY, LeastSetups
 from irpps_deap.bounds.view import Allowance, resources
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.tolerances import ROUNDING
 
 
 class Runs:
@@ -26,11 +27,21 @@ class Runs:
         return is_least / np.bincount(self.owner, is_least)[self.owner]
 
 
+def _least_shares(instance: Instance) -> np.ndarray:
+    """For each machine, one over the most parts that fit into a batch."""
+    sizes = np.sort([part.size for part in instance.parts if part.defects]).cumsum()
+    return 1 / np.maximum(
+        1,
+        np.searchsorted(sizes, [(one.capacity or -1) + ROUNDING for one in instance.machines]),
+    )
+
+
 class Work:
     """Kinds have routes, routes have steps, and a step's operation has choices of a machine and a person.
 
     `time`, `load`, `energy` and `cost` hold each choice's low ends, then its high ends. All but `time`
-    include set-ups. A set-up that is needed once is a kind of its own, with one step.
+    include set-ups, and in a batch count only the least share that a part can have. `staffed` is that of the
+    person's time. A set-up that is needed once is a kind of its own, with one step.
     """
 
     def __init__(self, instance: Instance, allowance: Allowance) -> None:
@@ -45,6 +56,7 @@ class Work:
         self.operation_number = {name: number for number, name in enumerate(dict.fromkeys(steps))}
 
         cells: list[float] = []
+        attended: list[float] = []
         sizes, each, choices = [], self.setups.each, instance.choices
         for name in self.operation_number:
             allowance.spend(1 + len(choices[name]))
@@ -53,13 +65,14 @@ class Work:
                 power = np.nan if option.power is None else option.power
                 who = people[person] if person else nobody
                 cells += (machines[option.machine], who, power, option.cost, *option.time)
+                attended.append(np.inf if option.attended is None else option.attended)
                 key = each and (option.machine, instance.family(name))
                 cells += each.get(key, NO_OUTLAY) if key else NO_OUTLAY
         changes = list(self.setups.once())
         for machine, outlay in chain.from_iterable(change.items() for change in changes):
             cells += (machines[machine], nobody, 0, 0, 0, 0, *outlay)
         allowance.spend(len(cells) / 20)
-        self._read(instance, np.array(cells, float).reshape(-1, 10).T.copy())
+        self._read(instance, np.array(cells, float).reshape(-1, 10).T.copy(), np.array(attended))
 
         self.has_choices = len(routes) > len(by_kind) or max(sizes) > 1
         ones = [1] * len(changes)
@@ -69,14 +82,23 @@ class Work:
         added = range(len(sizes), len(sizes) + len(changes))
         self.step_operation = np.array([*map(self.operation_number.__getitem__, steps), *added], int)
 
-    def _read(self, instance: Instance, columns: np.ndarray) -> None:
+    def _read(self, instance: Instance, columns: np.ndarray, attended: np.ndarray) -> None:
         self.machine, self.person = columns[:2].astype(int)
         (power, fee), self.time, setup_time, setup_energy = np.split(columns[2:], 4)
         usual_power = np.array([machine.power for machine in instance.machines])[self.machine]
         rates = np.array([*(one.rate for one in resources(instance)), 0.0])
-        self.load = self.time + setup_time
-        self.energy = self.time * np.where(np.isnan(power), usual_power, power) + setup_energy
-        self.cost = fee + self.load * rates[self.machine] + self.time * rates[self.person]
+        is_inside = np.array([not machine.outside for machine in instance.machines])[self.machine]
+        share, tended = np.ones(len(self.machine)), np.full(len(self.machine), np.inf)
+        share[: len(attended)], tended[: len(attended)] = (
+            _least_shares(instance)[self.machine[: len(attended)]],
+            attended,
+        )
+        busy = share * (self.time + setup_time)
+        self.load, self.staffed = busy * is_inside, share * np.minimum(self.time, tended)
+        self.energy = share * (self.time * np.where(np.isnan(power), usual_power, power) + setup_energy)
+        self.cost = fee + busy * rates[self.machine] + self.staffed * rates[self.person]
+        # Whether a choice has its machine, and its person, to itself for all its time.
+        self.is_alone = (share == 1) & is_inside, (share == 1) & (tended == np.inf)
 
     def cheapest(self, values: np.ndarray) -> tuple[float, np.ndarray]:
         """With a value for each choice: the least sum of any plan, and how often it takes each choice."""

@@ -38,19 +38,23 @@ def template(
         Path, Argument(metavar="SHOP.xlsx", help=f"{_FORMS}. A .csv gets the parts list alone.")
     ],
     force: Annotated[bool, Option("--force", help="Replace what is there.")] = False,
+    full: Annotated[
+        bool, Option("--full", help="With batches, outside work, crews, speeds and buffers.")
+    ] = False,
 ) -> None:
     """Write a small example shop, to be filled in. Shifts, staff and the other rules are optional."""
     from irpps_deap.formats.load_and_save import write_instance
     from irpps_deap.formats.tables.shop_writer import csv_files
-    from irpps_deap.formats.tables.template import example_shop
+    from irpps_deap.formats.tables.template import example_shop, full_example_shop
 
     if os.path.lexists(output) and not force and not (output.is_dir() and not any(output.iterdir())):
         raise InputError(f"{output}: it exists already; choose another name, or replace it with --force")
+    shop = full_example_shop() if full else example_shop()
     if output.suffix.lower() == ".csv":
-        write_file(output, csv_files(example_shop())["parts.csv"])
+        write_file(output, csv_files(shop)["parts.csv"])
         say(f"Saved an example parts list to {output}")
     else:
-        write_instance(example_shop(), output, rules=True)
+        write_instance(shop, output, rules=True)
         say(f"Saved an example shop to {output}. Fill in your own, then: irpps solve {output}")
 
 

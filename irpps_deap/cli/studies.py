@@ -14,7 +14,10 @@ from irpps_deap.cli.terminal import INTERRUPTED, progress_bar, say
 from irpps_deap.model.text import counted, number_text, text_table
 
 RUNS_FAILED = 3
-RULES_HELP = "Rules to add: all, or some of assembly,staff,calendars,setups,transport,costs,due."
+RULES_HELP = (
+    "Rules to add: all (assembly,staff,calendars,setups,transport,costs,due), everything (those and "
+    "batches,tending,crews,speeds,outside,buffers,base_power), or some of these."
+)
 
 
 def _cell(value: Any) -> str:

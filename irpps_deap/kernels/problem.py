@@ -12,14 +12,18 @@ import numpy as np
 
 from irpps_deap.errors import InvalidPlan
 from irpps_deap.kernels.decode import NO_ROWS, ROW_RECORD, decode
-from irpps_deap.kernels.shop import FEATURE, flatten, ordered_defects, people
+from irpps_deap.kernels.jobs import jobs_in
+from irpps_deap.kernels.shop import FEATURE, candidate_routes, flatten, ordered_defects, people
 from irpps_deap.model.goals.objectives import OBJECTIVES, STANDARD_OBJECTIVES
 from irpps_deap.model.interval import Interval, trusted_interval
-from irpps_deap.model.plans.replay import Plan, check_plan
 from irpps_deap.model.plans.rows import Row, Solution
-from irpps_deap.model.shop.commitments import FixedStep
+from irpps_deap.model.plans.timing import Plan
+from irpps_deap.model.plans.validity import check_plan
+from irpps_deap.model.shop.commitments import Defect
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.terms import batches
 
+_IS_FIXED = "it changes work that is frozen or pinned"
 _LAID_OUT_BY = ("records", "rule_arrays", "shop")
 
 
@@ -54,7 +58,8 @@ class Problem:
         return part, feature, self.instance.part[part].defects[feature], int(self.shop.genes[gene]["step"])
 
     def objectives(self, genes: np.ndarray, rows: np.ndarray = NO_ROWS) -> dict[str, Interval]:
-        return dict(zip(OBJECTIVES, map(trusted_interval, decode(self.shop, genes, rows).tolist())))
+        intervals = decode(self.shop, genes, rows, jobs_in(self.shop))
+        return dict(zip(OBJECTIVES, map(trusted_interval, intervals.tolist())))
 
     def rows(self, genes: np.ndarray) -> tuple[np.ndarray, dict[str, Interval]]:
         """A ROW_RECORD for each gene, with -1 throughout for a dormant one, and the objectives."""
@@ -70,19 +75,46 @@ class Problem:
 
     def schedule(self, rows: np.ndarray) -> tuple[Row, ...]:
         """`rows` with ids, and without the dormant ones."""
-        rows = rows[rows["defect"] >= 0]
+        every, rows = rows, rows[rows["defect"] >= 0]
         names = [ids[rows[field]].tolist() for field, ids in self._ids]
         times = (
             map(tuple.__new__, repeat(Interval), zip(rows[f"{t}_low"].tolist(), rows[f"{t}_high"].tolist()))
             for t in ("start", "end")
         )
-        if self.instance.staff:
+        if self.instance.version > 2:
+            schedule: Any = tuple(map(Row, *names, *times, *self._terms(every, rows)))
+        elif self.instance.staff:
             staff = [self._people[clock] for clock in (rows["person"] - len(self.shop.machines)).tolist()]
-            schedule: Any = tuple(map(Row, *names, *times, staff))
+            schedule = tuple(map(Row, *names, *times, staff))
         else:
             # Built by `map`, with no Python call a row: a large front has hundreds of thousands.
             schedule = tuple(map(tuple.__new__, repeat(Row), zip(*names, *times)))
         return schedule
+
+    @cached_property
+    def _option_ids(self) -> list[str | None]:
+        ids = [option.id for own in self.instance.choices.values() for option, _ in own]
+        return [ids[row] for row in self.shop.options["original"].tolist()]
+
+    def _terms(self, every: np.ndarray, rows: np.ndarray) -> list[list[Any]]:
+        """For each of the Terms, what the rows have."""
+        shop, named = self.shop, [None] * len(self.shop.machines) + self._people
+        picked, also = dict(every[["gene", "person"]].tolist()), [()] * len(rows)
+        for index in np.flatnonzero(shop.options["lists"][rows["option"]]).tolist():
+            option, gene = shop.options[rows["option"][index]], shop.genes[rows["gene"][index]]
+            firsts = shop.rules.helpers[shop.rules.lists["first"][option["first_list"] :][: option["lists"]]]
+            also[index] = tuple(
+                named[picked[gene["first_helper"] + k] if k < gene["helpers"] else only]
+                for k, only in enumerate(firsts)
+            )
+        joins = rows["joins"] > 0
+        leads = np.roll(joins, -1) & ~joins
+        return [
+            [named[clock] for clock in rows["person"].tolist()],
+            [self._option_ids[number] for number in rows["option"].tolist()],
+            also,
+            [number or None for number in (np.cumsum(leads) * (joins | leads)).tolist()],
+        ]
 
     @cached_property
     def _ids(self) -> list[tuple[str, np.ndarray]]:
@@ -96,25 +128,39 @@ class Problem:
 
     def encode(self, plan: Plan) -> np.ndarray:
         """The genes of a plan given in rows, as for `replay`."""
-        instance = self.instance
-        check_plan(instance, plan)
-        taken: dict[tuple[str, str], list[str]] = {defect: [] for defect in self._defects}
+        check_plan(self.instance, plan)
+        return self.genes_of(plan)
+
+    def genes_of(self, plan: Plan) -> np.ndarray:
+        """Of whole routes in an allowed order. Its batches and buffers may need repair."""
+        instance, taken = self.instance, {defect: list[str]() for defect in self._defects}
         for part, feature, operation, *_ in plan:
             taken[part, feature].append(operation)
         records, done = dict(zip(self._defects, self.shop.defects)), dict.fromkeys(self._defects, 0)
-        columns = []
-        for row in plan:
-            part, feature, operation, machine = row[:4]
-            defect, steps = records[part, feature], tuple(taken[part, feature])
-            route = instance.routes[feature, instance.part[part].defects[feature]].index(steps)
-            choices = [(option.machine, person) for option, person in instance.choices[operation]]
-            choice = choices.index((machine, instance.staff_of(row)))
-            if fixed := instance.commitments.routes.get((part, feature)):
-                route, choice = 0, _fixed_choice(fixed, steps, done[part, feature], choice)
-            columns.append((defect["first_gene"] + done[part, feature], route, choice))
-            done[part, feature] += 1
-            if done[part, feature] == len(steps):
-                columns += [(defect["first_gene"] + k, route, 0) for k in range(len(steps), defect["genes"])]
+        routes = {defect: _route_taken(instance, defect, steps) for defect, steps in taken.items()}
+        columns, picks, last_batch = [], dict[int, int](), dict[str, int | None]()
+        for batch in batches(plan) if instance.has_jobs else zip(plan):
+            dormant = []
+            for row in batch:
+                key, terms = (row[0], row[1]), instance.terms_of(row)
+                defect, (route, steps) = records[key], routes[key]
+                gene, (value, count) = (
+                    defect["first_gene"] + done[key],
+                    _choice_made(instance, steps[done[key]], row),
+                )
+                record = self.shop.genes[gene]
+                if terms.batch is not None and last_batch.get(row[3]) == terms.batch and not record["turn"]:
+                    value += count
+                for number, (helper, pool) in enumerate(
+                    zip(terms.also, instance.option_of(row).also[: record["helpers"]])
+                ):
+                    picks[record["first_helper"] + number] = pool.index(helper)
+                columns.append((gene, route, value))
+                done[key], last_batch[row[3]] = done[key] + 1, terms.batch
+                if done[key] == len(steps):
+                    rest = range(gene + 1, defect["first_gene"] + defect["genes"])
+                    dormant += [(other, route, picks.get(other, 0)) for other in rest]
+            columns += dormant
         return np.array(columns, np.int32).reshape(-1, 3).T.copy()
 
     @cached_property
@@ -134,10 +180,27 @@ def reordered(genes: np.ndarray, keys: np.ndarray, is_live: np.ndarray) -> np.nd
     return np.ascontiguousarray(genes[:, order])
 
 
-def _fixed_choice(fixed: Sequence[FixedStep], steps: tuple[str, ...], step: int, choice: int) -> int:
-    if steps != tuple(one.operation for one in fixed) or choice not in fixed[step].choices:
-        raise InvalidPlan("it changes work that is frozen or pinned")
-    return fixed[step].choices.index(choice)
+def _route_taken(instance: Instance, defect: Defect, steps: list[str]) -> tuple[int, Sequence[Any]]:
+    """Its value in the route layer, and its steps as `candidate_routes` has them."""
+    candidates = candidate_routes(instance, *defect)
+    if defect not in instance.commitments.routes:
+        route = instance.routes_for(*defect).index(tuple(steps))
+        return route, candidates[route]
+    if steps != [one.operation for one in candidates[0]]:
+        raise InvalidPlan(_IS_FIXED)
+    return 0, candidates[0]
+
+
+def _choice_made(instance: Instance, step: Any, row: Sequence[Any]) -> tuple[int, int]:
+    """A row's number among the choices that its step has, and how many those are."""
+    choices = [(option.machine, person, option.id) for option, person in instance.choices[row[2]]]
+    choice, left = (
+        choices.index((row[3], *instance.terms_of(row)[:2])),
+        getattr(step, "choices", range(len(choices))),
+    )
+    if choice not in left:
+        raise InvalidPlan(_IS_FIXED)
+    return left.index(choice), len(left)
 
 
 @cache

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irpps_deap.kernels.hours import open_until, worked
-from irpps_deap.kernels.jit import inline
+from irpps_deap.kernels.jit import inline, routine
 from irpps_deap.kernels.rule_arrays import ALWAYS_OPEN, IDLE_POWER, Rules
 from irpps_deap.model.tolerances import INSTANT
 
@@ -39,10 +39,15 @@ class Times(NamedTuple):
     prepared_high: float
     setup_low: float
     setup_high: float
+    released_low: float  # When the person is free again.
+    released_high: float
+
+
+NO_TIMES = Times(*[0.0] * len(Times._fields))
 
 
 @inline
-def _drawn(dice: Dice | None, low: float, high: float) -> Pair:
+def drawn(dice: Dice | None, low: float, high: float) -> Pair:
     if dice is None:
         return low, high
     row, width = dice.at[0] % len(dice.shares), high - low
@@ -56,7 +61,7 @@ def _drawn(dice: Dice | None, low: float, high: float) -> Pair:
 
 @inline
 def _drawn_if_unsure(dice: Dice | None, low: float, high: float) -> Pair:
-    return _drawn(dice, low, high) if high > low else (low, high)
+    return drawn(dice, low, high) if high > low else (low, high)
 
 
 @inline
@@ -91,9 +96,95 @@ def setup_between(rules: Rules, machine: np.record, work: np.record) -> np.recor
 
 
 @inline
-def _set_up(rules: Rules, work: np.record, free: float, duration: float) -> float:
-    """A set-up begins when its machine is free, and needs no part and no person."""
-    return _in_hours(rules, work.machine_hours, free, duration, 0.0)[1] if duration else free
+def _first_fit(rules: Rules, work: np.record, ready: float, latest: float) -> float:
+    """The first time at which the attended piece and the whole each fit, or one past the `latest`."""
+    while True:
+        start = _in_hours(rules, work.hours, ready, 0.0, min(work.attended, work.room))[0]
+        ready = _in_hours(rules, work.alone_hours, start, 0.0, work.room)[0]
+        if ready <= start + INSTANT or start > latest:
+            return start
+
+
+@routine
+def can_begin(rules: Rules, work: np.record) -> bool:
+    """Again and again, and not just before some holiday."""
+    tended, room = rules.hours[work.hours], work.room - INSTANT
+    if not tended.period or room <= 0:
+        return True
+    if tended.longest < min(work.attended - INSTANT, room) or rules.hours[work.alone_hours].longest < room:
+        return False
+    latest = tended.last_end + 2 * tended.period
+    return _first_fit(rules, work, tended.last_end, latest) <= latest
+
+
+@routine
+def _tended(rules: Rules, work: np.record, ready: float, duration: float) -> tuple[float, float, float]:
+    """When it starts, when its person may leave, and when it ends."""
+    start, alone = _first_fit(rules, work, ready, np.inf), duration - work.attended
+    released = _in_hours(rules, work.hours, start, min(work.attended, duration), 0.0)[1]
+    return (
+        start,
+        released,
+        _in_hours(rules, work.alone_hours, released, alone, 0.0)[1] if alone > 0 else released,
+    )
+
+
+@inline
+def later(one: Pair, other: Pair) -> Pair:
+    return max(one[0], other[0]), max(one[1], other[1])
+
+
+@inline
+def end_of(clock: np.record) -> Pair:
+    return clock.end_low, clock.end_high
+
+
+@inline
+def _set_up(rules: Rules, hours: int, free: float, setter: float, duration: float) -> float:
+    return _in_hours(rules, hours, max(free, setter), duration, 0.0)[1] if duration else free
+
+
+@inline
+def started(
+    rules: Rules,
+    work: np.record,
+    machine: np.record,
+    time: Pair,
+    free: Pair,
+    staffed: Pair,
+    ready: Pair,
+    dice: Dice | None,
+) -> Times:
+    """Work starts once its machine is `free` and set up, its person is there, and all else is `ready`."""
+    setup, hours, setter = setup_between(rules, machine, work), work.machine_hours, (0.0, 0.0)
+    setup_low, setup_high = _drawn_if_unsure(dice, setup.low, setup.high)
+    if rules.has_jobs and setup.by_hand:
+        hours, setter = work.setter_hours, staffed
+    prepared_low = _set_up(rules, hours, free[0], setter[0], setup_low)
+    prepared_high = _set_up(rules, hours, free[1], setter[1], setup_high)
+    (low, high), (ready_low, ready_high) = time, later((prepared_low, prepared_high), later(ready, staffed))
+    if rules.has_jobs and work.attended < np.inf:
+        start_low, released_low, end_low = _tended(rules, work, ready_low, low)
+        start_high, released_high, end_high = _tended(rules, work, ready_high, high)
+    else:
+        start_high, end_high = start_low, end_low = _in_hours(rules, work.hours, ready_low, low, work.room)
+        if ready_high != ready_low or high != low:
+            start_high, end_high = _in_hours(rules, work.hours, ready_high, high, work.room)
+        released_low, released_high = end_low, end_high
+    return Times(
+        start_low,
+        start_high,
+        end_low,
+        end_high,
+        low,
+        high,
+        prepared_low,
+        prepared_high,
+        setup_low,
+        setup_high,
+        released_low,
+        released_high,
+    )
 
 
 @inline
@@ -106,37 +197,41 @@ def timed(
     person: int,
     dice: Dice | None,
 ) -> Times:
-    """An operation starts as soon as its part, machine and person are there, and it is open time."""
-    low, high = _drawn(dice, work.low, work.high)
-    start_low, start_high = arrival(rules, clocks, work, part, dice)
-    prepared_low, prepared_high, setup_low, setup_high = machine.end_low, machine.end_high, 0.0, 0.0
-    if rules.is_plain:
-        start_low, start_high = max(prepared_low, start_low), max(prepared_high, start_high)
-        end_low, end_high = start_low + low, start_high + high
-    else:
-        setup = setup_between(rules, machine, work)
-        setup_low, setup_high = _drawn_if_unsure(dice, setup.low, setup.high)
-        prepared_low = _set_up(rules, work, prepared_low, setup_low)
-        prepared_high = _set_up(rules, work, prepared_high, setup_high)
-        ready_low = max(prepared_low, max(start_low, clocks[person].end_low))
-        ready_high = max(prepared_high, max(start_high, clocks[person].end_high))
-        start_low, end_low = _in_hours(rules, work.hours, ready_low, low, work.room)
-        if ready_high == ready_low and high == low:
-            start_high, end_high = start_low, end_low
-        else:
-            start_high, end_high = _in_hours(rules, work.hours, ready_high, high, work.room)
+    """One operation by itself. `jobs.py` adds batches, helpers and buffers."""
+    low, high = drawn(dice, work.low, work.high)
+    arrived, free = arrival(rules, clocks, work, part, dice), end_of(machine)
+    if not rules.is_plain:
+        return started(rules, work, machine, (low, high), free, end_of(clocks[person]), arrived, dice)
+    start_low, start_high = later(free, arrived)
+    end_low, end_high = start_low + low, start_high + high
     return Times(
-        start_low,
-        start_high,
-        end_low,
-        end_high,
-        low,
-        high,
-        prepared_low,
-        prepared_high,
-        setup_low,
-        setup_high,
+        start_low, start_high, end_low, end_high, low, high, free[0], free[1], 0.0, 0.0, end_low, end_high
     )
+
+
+@inline
+def occupy_part(rules: Rules, option: np.record, part: np.record, times: Times, dice: Dice | None) -> None:
+    part.used, part.end_low, part.end_high = 1, times.end_low, times.end_high
+    if not rules.is_plain:
+        part.place, part.sources = option.place, 0
+        part.rest_low, part.rest_high = _drawn_if_unsure(dice, option.rest_low, option.rest_high)
+
+
+@inline
+def occupy_machine(rules: Rules, option: np.record, machine: np.record, times: Times) -> None:
+    machine.used, machine.end_low, machine.end_high = 1, times.end_low, times.end_high
+    machine.load_low += times.low
+    machine.load_high += times.high
+    if not rules.is_plain:
+        machine.load_low += times.setup_low
+        machine.load_high += times.setup_high
+        machine.family = option.family
+
+
+@inline
+def occupy_person(rules: Rules, option: np.record, person: np.record, times: Times) -> None:
+    if option.person != rules.nobody:
+        person.end_low, person.end_high = times.released_low, times.released_high
 
 
 @inline
@@ -149,19 +244,9 @@ def occupy(
     dice: Dice | None,
 ) -> None:
     """Set the clocks of the machine and the part, and of the person."""
-    machine, part = holders
-    machine.used = part.used = 1
-    machine.end_low = part.end_low = times.end_low
-    machine.end_high = part.end_high = times.end_high
-    machine.load_low += times.low
-    machine.load_high += times.high
-    if not rules.is_plain:
-        machine.load_low += times.setup_low
-        machine.load_high += times.setup_high
-        machine.family, part.place, part.sources = option.family, option.place, 0
-        part.rest_low, part.rest_high = _drawn_if_unsure(dice, option.rest_low, option.rest_high)
-        if option.person != rules.nobody:
-            person.end_low, person.end_high = times.end_low, times.end_high
+    occupy_machine(rules, option, holders[0], times)
+    occupy_part(rules, option, holders[1], times, dice)
+    occupy_person(rules, option, person, times)
 
 
 @inline
@@ -192,7 +277,14 @@ def energy_before(
 ) -> Pair:
     """Of the set-up and, if the machine has worked before, of the gap. `terms` is its MACHINE_RECORD."""
     low = high = 0.0
-    if is_on:
+    if is_on and rules.has_jobs:  # The set-up may have had to wait too.
+        low = gap_energy(
+            terms, max(0.0, open_time(rules, work, machine.end_low, times.start_low) - times.setup_low)
+        )
+        high = gap_energy(
+            terms, max(0.0, open_time(rules, work, machine.end_high, times.start_high) - times.setup_high)
+        )
+    elif is_on:
         low = gap_energy(terms, open_time(rules, work, times.prepared_low, times.start_low))
         high = gap_energy(terms, open_time(rules, work, times.prepared_high, times.start_high))
     if not rules.is_plain:

@@ -1,9 +1,9 @@
-"""What makes genes a valid plan, and the repair that restores it."""
+"""What makes genes an allowed order of whole routes."""
 
 import numpy as np
 
 from irpps_deap.kernels.jit import fast_kernel, inline, routine
-from irpps_deap.kernels.part_order import behind_sources, keeps_waits
+from irpps_deap.kernels.part_order import keeps_waits
 from irpps_deap.kernels.random_numbers import Rng, below
 from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE, Shop
 
@@ -21,7 +21,19 @@ def step_of(shop: Shop, gene: int, route: int) -> int:
 @inline
 def machine_count(shop: Shop, gene: int, route: int) -> int:
     step = step_of(shop, gene, route)
-    return 1 if step == DORMANT else shop.steps[step].options
+    if step == DORMANT:
+        return shop.genes[gene].picks
+    return shop.steps[step].options * (1 + (shop.steps[step].batches and not shop.genes[gene].turn))
+
+
+@inline
+def option_of(shop: Shop, step: int, value: int) -> int:
+    """The row of `shop.options` for a value of the machine layer."""
+    if step == DORMANT:
+        return DORMANT
+    return (
+        shop.steps[step].first_option + value - shop.steps[step].options * (value >= shop.steps[step].options)
+    )
 
 
 @inline
@@ -42,7 +54,7 @@ def is_ready(shop: Shop, gene: int, position: np.ndarray) -> bool:
 
 
 @fast_kernel
-def is_valid(shop: Shop, genes: np.ndarray) -> bool:
+def is_ordered(shop: Shop, genes: np.ndarray) -> bool:
     count = len(shop.genes)
     if genes.shape != (3, count):
         return False
@@ -70,34 +82,6 @@ def copy_gene(source: np.ndarray, source_index: int, target: np.ndarray, target_
 
 
 @routine
-def _restore_missing(genes: np.ndarray, position: np.ndarray) -> None:
-    """Put the missing genes in the place of repeated or unknown ones, and fill `position`."""
-    count, missing = len(position), 0
-    for index in range(count):
-        gene = genes[FEATURE, index]
-        if 0 <= gene < count and position[gene] < 0:
-            position[gene] = index
-        else:
-            genes[FEATURE, index] = -1
-    for index in range(count):
-        if genes[FEATURE, index] < 0:
-            while position[missing] >= 0:
-                missing += 1
-            genes[FEATURE, index], position[missing] = missing, index
-
-
-@routine
-def _next_at_random(shop: Shop, part: int, placed: np.ndarray, rng: Rng) -> int:
-    chosen, candidates, first = -1, 0, shop.parts[part].first_gene
-    for gene in range(first, first + shop.parts[part].genes):
-        if placed[gene] < 0 and is_ready(shop, gene, placed):
-            candidates += 1
-            if candidates == 1 or below(rng, candidates) == 0:
-                chosen = gene
-    return chosen
-
-
-@routine
 def mend_choices(shop: Shop, genes: np.ndarray, position: np.ndarray, rng: Rng) -> None:
     """A defect's first gene decides its route; a choice that does not exist is drawn again."""
     for gene in range(len(shop.genes)):
@@ -109,41 +93,3 @@ def mend_choices(shop: Shop, genes: np.ndarray, position: np.ndarray, rng: Rng) 
         machines = machine_count(shop, gene, genes[ROUTE, index])
         if not 0 <= genes[MACHINE, index] < machines:
             genes[MACHINE, index] = below(rng, machines)
-
-
-@routine
-def _put_frozen_first(shop: Shop, source: np.ndarray, target: np.ndarray) -> None:
-    free = len(shop.genes)
-    for index in range(len(shop.genes) - 1, -1, -1):
-        turn = shop.genes[source[FEATURE, index]].turn
-        free -= turn == 0
-        copy_gene(source, index, target, turn - 1 if turn else free)
-
-
-@fast_kernel
-def repaired(shop: Shop, genes: np.ndarray, seed: int) -> np.ndarray:
-    """The paper's LS4. A part in a forbidden order gets a random allowed one in the same positions.
-
-    One that comes before what it waits for is then held back, and frozen work goes first.
-    """
-    count = len(shop.genes)
-    if genes.shape != (3, count):
-        raise ValueError("an individual's genes must have the shape (3, problem.size)")
-    rng, source = np.full(1, seed, np.uint64), genes.copy()
-    position, placed = np.full(count, -1, np.int32), np.full(count, -1, np.int32)
-    _restore_missing(source, position)
-    broken = np.zeros(len(shop.parts), np.bool_)
-    for index in range(count):
-        gene = source[FEATURE, index]
-        broken[shop.genes[gene].part] |= not is_ready(shop, gene, placed)
-        placed[gene] = index
-    mended, placed = source.copy(), np.full(count, -1, np.int32)
-    for index in range(count):
-        gene = source[FEATURE, index]
-        if broken[shop.genes[gene].part]:
-            gene = _next_at_random(shop, shop.genes[gene].part, placed, rng)
-            copy_gene(source, position[gene], mended, index)
-        placed[gene] = index
-    mend_choices(shop, mended, placed, rng)
-    _put_frozen_first(shop, behind_sources(shop, mended), source)
-    return source

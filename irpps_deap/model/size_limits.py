@@ -16,6 +16,7 @@ MOST = {
     "windows of one calendar": 20_000,
     "open stretches up to the last closed time": 1_000_000,
     "pairs of calendars that work together": 20_000,
+    "ways to begin one crew": 100_000,
     "choices of a machine and a person": 1_000_000,
     "pairs of set-up families": 20_000_000,
     "machines with transport": 1_000,

@@ -8,7 +8,7 @@ import numpy as np
 from deap.base import Toolbox
 
 from irpps_deap.kernels.problem import Problem
-from irpps_deap.kernels.validity import is_valid, repaired
+from irpps_deap.kernels.repair import is_valid, repaired
 from irpps_deap.kernels.variation import scrambled
 from irpps_deap.model.interval import Interval
 from irpps_deap.operators.decoding import DecoderLookup, own_decoder

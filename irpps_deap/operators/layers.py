@@ -91,9 +91,11 @@ def _vary_machines(shop: Shop, tables: list[np.ndarray], apply: Apply) -> None:
     """One place for each gene that has a choice. On different routes a number means different things."""
     taken, step = tables[0][ROUTE], shop.genes["step"]
     routes = shop.routes[shop.defects["first_route"][shop.genes["defect"]] + taken]
-    genes = np.flatnonzero((step < routes["steps"]) & (taken == tables[-1][ROUTE]))
-    options = shop.steps["options"][(routes["first_step"] + step)[genes]]
-    genes, most = genes[options > 1], options[options > 1] - 1
+    is_live, counts = step < routes["steps"], shop.genes["picks"].copy()
+    steps = shop.steps[(routes["first_step"] + step)[is_live]]
+    counts[is_live] = steps["options"] * (1 + steps["batches"] * (shop.genes["turn"][is_live] == 0))
+    genes = np.flatnonzero((counts > 1) & (taken == tables[-1][ROUTE]))
+    most = counts[genes] - 1
     varied = apply([table[MACHINE, genes].tolist() for table in tables], most.tolist())
     for table, machines in zip(tables, varied):
         table[MACHINE, genes] = machines

@@ -15,6 +15,7 @@ from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.plans.timing import Floor
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.terms import batches
 from irpps_deap.model.tolerances import INSTANT
 
 _SECONDS_A_DAY = 86_400
@@ -70,7 +71,7 @@ def day_of(time: float, instance: Instance) -> date | int:
 def ties_of(result: Result, plan: Solution) -> Iterator[Tie]:
     """For each row of the dice, in the order in which `kernels/timing.py` uses them.
 
-    That is an operation's time, and then those of its trips, set-up and rest that are not exact.
+    For each job that is its operations' times, and then its trips, set-up and rests that are not exact.
     """
     instance, core = result.instance, cores((result.history or result).instance)
     unsure: list[Interval] = []
@@ -80,12 +81,14 @@ def ties_of(result: Result, plan: Solution) -> Iterator[Tie]:
             unsure.append(time)
         return time.centre
 
-    floor = Floor(instance, midpoint)
-    for row in plan.schedule:
+    floor = Floor(instance, midpoint, plan.schedule)
+    for batch in batches(plan.schedule):
         unsure.clear()
-        day = day_of(floor.dispatch(row).start, instance)
-        yield Tie(core[row.part], day)
-        yield from [Tie(None, day)] * (len(unsure) - bool(instance.option_of(row).time.width))
+        day = day_of(floor.dispatch(batch).start, instance)
+        yield from (Tie(core[row.part], day) for row in batch)
+        yield from [Tie(None, day)] * (
+            len(unsure) - sum(bool(instance.option_of(row).time.width) for row in batch)
+        )
 
 
 def _numbered(keys: Sequence[Hashable]) -> np.ndarray:

@@ -1,17 +1,20 @@
 """Replaying one plan many times, with times drawn inside their intervals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from irpps_deap.kernels.decode import roll
+from irpps_deap.kernels.jobs import jobs_in, new_space, read_choices
 from irpps_deap.kernels.problem import Problem
+from irpps_deap.kernels.shop import FEATURE
 from irpps_deap.kernels.timing import Dice
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.plans.timing import may_leave
+from irpps_deap.model.results.history import batch_key, holds
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.hours import Hours
 from irpps_deap.planning.correlation import Tie, cores, day_of, ties_of
@@ -53,6 +56,15 @@ class Sampler:
     def __init__(self, result: Result, plan: Solution) -> None:
         self._result, self._plan, problem = result, plan, _problem_of(result.instance)
         self._shop, self._genes = problem.shop, problem.encode(plan.schedule)
+        if delays := [row.not_before or 0 for row in plan.schedule] * any(
+            row.not_before for row in plan.schedule
+        ):
+            self._shop = self._shop._replace(rules=self._shop.rules._replace(has_jobs=True, is_plain=False))
+        self._space = new_space(self._shop)
+        read_choices(self._shop, choices := self._space.choices, self._genes)
+        if delays:
+            order = self._genes[FEATURE]
+            choices["earliest"][order[choices["option"][order] >= 0]] = delays
         counting, clocks = np.zeros(3, np.int64), len(self._shop.clocks)
         self._roll(Dice(np.zeros((1, 1)), counting), np.zeros((clocks, 1)))
         self._times = int(counting[0])
@@ -74,7 +86,7 @@ class Sampler:
 
     def _roll(self, dice: Dice, frees: np.ndarray) -> Arrays:
         outcomes = np.empty((len(OBJECTIVES), frees.shape[1]))
-        roll(self._shop, self._genes, dice, frees, outcomes)
+        roll(self._shop, self._genes, self._space, dice, frees, outcomes, jobs_in(self._shop))
         return dict(zip(OBJECTIVES, outcomes))
 
     def _first_free(
@@ -83,26 +95,27 @@ class Sampler:
         """When each clock is first free, and when each part's running operation ends."""
         instance, history = self._result.instance, self._result.history
         of_part = {part.id: shares(count) for part in instance.parts} | of_running
-        whole, work = (history.instance, history.work) if history else (instance, ())
+        whole, jobs = (history.instance, history.jobs) if history else (instance, {})
         # An operation that is running frees its part, its machine and its person at one and the same time.
-        held: dict[tuple[str, str | None], tuple[Interval, np.ndarray]] = {}
-        ends = {}
-        for one in (one for one in work if one.state == "running"):
-            end = _inside_open_time(one.end, whole.hours(one.machine, one.staff), of_part[one.part])
+        held: dict[tuple[str, str], tuple[Interval, np.ndarray]] = {}
+        ends, of_batch = {}, dict[Hashable, np.ndarray]()
+        for one in (one for one in jobs if one.state == "running"):
+            own, job = of_batch.setdefault(batch_key(whole, one), of_part[one.part]), jobs[one]
+            end = _inside_open_time(one.end, job.hours.at(one.start, one.end.high), own)
             ends[one.part], operation = end, whole.operation[one.operation]
-            held["machine", one.machine] = one.end, end
-            if one.staff:
-                held["person", one.staff] = one.end, end
+            held |= {
+                holder: (one.end, end) for holder, until in holds(whole, one, job).items() if until == one.end
+            }
             held["part", one.part] = (
                 may_leave(operation, one.end, Interval.of),
                 may_leave(operation, end, lambda time: _inside(time, shares(count))),
             )
 
-        def free(kind: str, name: str | None, stated: Interval) -> np.ndarray:
+        def free(kind: str, name: str, stated: Interval) -> np.ndarray:
             expected, times = held.get((kind, name), (None, None))
             if times is not None and expected == stated:
                 return times
-            return _inside(stated, of_part[name] if name and kind == "part" else shares(count))
+            return _inside(stated, of_part[name] if kind == "part" else shares(count))
 
         clocks = [free("machine", machine.id, machine.ready) for machine in instance.machines]
         clocks.append(np.zeros(count))  # Nobody's.

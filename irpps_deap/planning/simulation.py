@@ -14,8 +14,9 @@ from irpps_deap.dates.showing import date_of, due_text, moment_text
 from irpps_deap.errors import InputError, at, require_whole, shown, unknown
 from irpps_deap.model.goals.objectives import OBJECTIVES, objective_label
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.plans.replay import check_plan, replay
+from irpps_deap.model.plans.replay import replay
 from irpps_deap.model.plans.rows import Solution
+from irpps_deap.model.plans.validity import check_plan
 from irpps_deap.model.results.lateness import AT_RISK, ON_TIME, status_of
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.text import interval_text, number_text, printable, text_table

@@ -4,38 +4,55 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from irpps_deap.model.results.history import Step, person_of
+from irpps_deap.errors import InputError, shown
+from irpps_deap.kernels.job_order import DEADLOCK
+from irpps_deap.kernels.problem import Problem
+from irpps_deap.kernels.repair import repaired
+from irpps_deap.model.goals.objectives import OBJECTIVES
+from irpps_deap.model.plans.replay import replay
+from irpps_deap.model.plans.rows import Solution
+from irpps_deap.model.results.history import Step
 from irpps_deap.model.shop.entities import Part
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.staffing import Choice
+from irpps_deap.model.shop.terms import NO_TERMS, Terms, terms_of
+from irpps_deap.model.text import listed
 
 
-def _nearest(instance: Instance, operation: str, old: Step | None = None) -> Choice:
-    """The old machine and person, or else the fastest choice: on the old machine, if there is one."""
-    machine, person = (old[3], person_of(old)) if old else (None, None)
-    choices = instance.choices[operation]
+def _nearest(instance: Instance, part: str, operation: str, old: Step | None = None) -> Choice:
+    """The old machine, option and person, or else the fastest choice that keeps as much of them as it can."""
+    machine, (person, name, *_) = (old[3], terms_of(old)) if old else (None, NO_TERMS)
+    choices = [instance.choices[operation][index] for index in instance.choices_for(part, operation)]
     there = [choice for choice in choices if choice[0].machine == machine]
-    same = [choice for choice in there if choice[1] == person]
-    return min(same or there or choices, key=lambda choice: choice[0].time)
+    alike = [choice for choice in there if choice[0].id == name]
+    same = [choice for choice in alike or there if choice[1] == person]
+    return min(same or alike or there or choices, key=lambda choice: choice[0].time)
+
+
+def _step(instance: Instance, part: str, feature: str, operation: str, old: Step | None) -> Step:
+    (option, person), was = _nearest(instance, part, operation, old), terms_of(old) if old else NO_TERMS
+    also = instance.availability.crew(option, person, instance.operation[operation].unbroken, was.also) or ()
+    batch = was.batch if old and old[3] == option.machine else None
+    return (part, feature, operation, option.machine, *Terms(person, option.id, also, batch).trimmed())
 
 
 def moved_to(instance: Instance, step: Step, machine: str) -> Step:
-    """The step on a machine that can do it, with its person if they can work there."""
-    option, person = _nearest(instance, step[2], (*step[:3], machine, *step[4:]))
-    return (*step[:3], option.machine, *([person] if person else []))
+    """The step on a machine that can do it, with its people if they can work there."""
+    terms = terms_of(step) if machine == step[3] else terms_of(step)._replace(batch=None)
+    return _step(instance, step[0], step[1], step[2], (*step[:3], machine, *terms))
 
 
 def _repair(instance: Instance, part: Part, feature: str, old: Sequence[Step]) -> list[Step]:
     """The old route, machines and people where they still exist, and otherwise the fastest."""
-    routes, route = instance.routes[feature, part.defects[feature]], tuple(step[2] for step in old)
+    routes, route = instance.routes_for(part.id, feature), tuple(step[2] for step in old)
     if route not in routes:
-        route = min(routes, key=lambda names: sum(_nearest(instance, name)[0].time.centre for name in names))
-    steps = []
-    for index, name in enumerate(route):
-        was = old[index] if index < len(old) and old[index][2] == name else None
-        option, person = _nearest(instance, name, was)
-        steps.append((part.id, feature, name, option.machine, *([person] if person else [])))
-    return steps
+        route = min(
+            routes, key=lambda names: sum(_nearest(instance, part.id, n)[0].time.centre for n in names)
+        )
+    olds = (
+        old[index] if index < len(old) and old[index][2] == name else None for index, name in enumerate(route)
+    )
+    return [_step(instance, part.id, feature, name, was) for name, was in zip(route, olds)]
 
 
 def _depths(instance: Instance) -> dict[str, int]:
@@ -68,3 +85,22 @@ def patched_plan(instance: Instance, followed: Sequence[Step]) -> list[Step]:
         for source in instance.sources[part.id]:
             needed[source] = min(needed[source], first)
     return [step for _, step in sorted(keyed, key=lambda pair: pair[0])]
+
+
+def as_a_plan(instance: Instance, steps: Sequence[Step]) -> Solution:
+    """Steps in an allowed order, with as few changes as their batches and the buffers need."""
+    if not instance.has_jobs:
+        return replay(instance, steps, OBJECTIVES)
+    problem = Problem(instance)
+    try:
+        return problem.decode(repaired(problem.shop, problem.genes_of(steps), 0), OBJECTIVES)
+    except ValueError as error:
+        if str(error) != DEADLOCK:
+            raise
+        waiting = listed(
+            f"{shown(part)} at {shown(machine)}" for part, machine in instance.commitments.waiting
+        )
+        raise InputError(
+            f"no plan can go on: {DEADLOCK}{f' ({waiting})' * bool(waiting)}; "
+            "report what has moved, or lift a pin or the freeze"
+        ) from None

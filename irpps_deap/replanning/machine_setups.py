@@ -10,7 +10,7 @@ from irpps_deap.errors import shown
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.replay import HIGH, LOW, Plan
 from irpps_deap.model.plans.timing import Floor
-from irpps_deap.model.results.history import History, Step, Work
+from irpps_deap.model.results.history import History, Step, Work, person_of
 from irpps_deap.model.shop.entities import Machine
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.rules import Setup
@@ -53,7 +53,7 @@ def _as_left(earlier: Instance, before: History, history: History, plan: Plan) -
         own = new[machine.id]
         if set(own) == set(old[machine.id]):
             machine = machine.replace(**_unused(machine, earlier, before, history))
-        elif own:
+        elif own and not machine.outside:
             last = own[-1]
             machine = machine.replace(ready=last.end, family=history.instance.family(last.operation))
         if machine.id in before.down and machine.id in history.down:
@@ -102,10 +102,12 @@ def with_setups(
     machines, rows, begun = [], list(earlier.setups), []
     for machine in as_left.machines:
         family, ready = machine.family, machine.ready
-        if step := next_step.get(machine.id):
-            low, high = (floor.dispatch(step) for floor in floors)
+        # Where a set-up may have had to wait, for a place or a person, it is taken not to have begun.
+        if (step := next_step.get(machine.id)) and machine.buffer is None:
+            low, high = (floor.dispatch([step]) for floor in floors)
+            is_by_hand = high.setup and high.setup.attended and person_of(step)
             is_lost = machine.id in history.down and high.prepared > now + INSTANT
-            if high.setup_duration and low.setup_start < now - INSTANT and not is_lost:
+            if high.setup_duration and low.setup_start < now - INSTANT and not is_lost and not is_by_hand:
                 family, own = _prepared_for(whole, machine.id, whole.family(step[2]))
                 rows, ready = [*rows, *own], Interval(low.prepared, high.prepared)
                 begun.append(f"{shown(machine.id)} for {shown(whole.family(step[2]))}")

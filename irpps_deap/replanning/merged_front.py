@@ -1,6 +1,7 @@
 """One front from the search's plans, the old plan and the stable ones."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import attrs
 from deap.base import Toolbox
@@ -10,6 +11,7 @@ from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.result import Result
+from irpps_deap.model.shop.commitments import Commitments
 from irpps_deap.model.size_limits import LARGEST_NUMBER
 from irpps_deap.model.text import number_text
 from irpps_deap.model.tolerances import SAME_SCORE
@@ -17,6 +19,7 @@ from irpps_deap.operators.judged_plan import Plan
 from irpps_deap.operators.types import Individual
 from irpps_deap.planning.picking import BROKEN_BY_CARRYING_ON
 from irpps_deap.replanning.situation import Situation
+from irpps_deap.replanning.waiting_parts import standing_alone
 from irpps_deap.runtime.evaluation import has_own_evaluate, judge_of, needs_judging
 from irpps_deap.runtime.process_state import seeded
 
@@ -62,10 +65,15 @@ def with_history(
     goal: Goal,
     notes: list[str],
 ) -> Result:
-    history, notes = situation.history, list(notes)
+    history, notes, searched = situation.history, list(notes), situation.remaining
+    found = attrs.evolve(
+        found,
+        instance=searched.replace(commitments=Commitments()) if searched.commitments.waiting else searched,
+    )
+    stated = partial(standing_alone, searched=searched, stated=found.instance)
     if history.carry_on:
         carry_on, broken = _judged(history.carry_on, found, toolbox, goal)
-        history = attrs.evolve(history, carry_on=carry_on)
+        history = attrs.evolve(history, carry_on=stated(carry_on))
         if broken:
             notes.append(f"{BROKEN_BY_CARRYING_ON} {', '.join(broken)}.")
     if "flow_time" in goal.counted:
@@ -73,6 +81,12 @@ def with_history(
     history = attrs.evolve(history, notes=(*history.notes, *notes))
     # Under a user's ranking or `evaluate`, only the search can place these plans, and it began with them.
     if not found.feasible or "ranking" in found.settings or has_own_evaluate(toolbox):
-        return attrs.evolve(found, history=attrs.evolve(history, weights=None))
-    judged = (_judged(plan, found, toolbox, goal) for plan in (situation.start, *stable))
-    return _merged(attrs.evolve(found, history=history), [plan for plan, broken in judged if not broken])
+        history, others = attrs.evolve(history, weights=None), []
+    else:
+        judged = (_judged(plan, found, toolbox, goal) for plan in (situation.start, *stable))
+        others = [plan for plan, broken in judged if not broken]
+    if searched.commitments.waiting and found.feasible and "ranking" not in found.settings:
+        # Their scores change a little, so all must earn their place anew.
+        found, others = attrs.evolve(found, solutions=()), [*others, *found.solutions]
+    found = attrs.evolve(found, history=history, solutions=map(stated, found.solutions))
+    return _merged(found, list(map(stated, others))) if others or history.weights is not None else found

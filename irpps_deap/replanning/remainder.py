@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import TypeVar
 
 from irpps_deap.errors import Faults, shown
@@ -25,14 +26,6 @@ def route_progress(instance: Instance, work: Sequence[Work], planned: Planned) -
     return found
 
 
-def _free_from(stated: Interval, work: Sequence[Work], now: float) -> Interval:
-    """When a machine or a person is free. One that has worked has arrived, whatever its interval said."""
-    free = Interval(now) if work and stated.low <= now else stated.maximum(now)
-    for one in work:
-        free = free.maximum(one.end) if one.state == "running" else free
-    return free
-
-
 def _as_it_lies(part: Part, work: Sequence[Work], whole: Instance, now: float) -> Part:
     """The part with its place, and released when it may leave that place, which can be before now."""
     if not work:
@@ -51,14 +44,21 @@ def _as_it_lies(part: Part, work: Sequence[Work], whole: Instance, now: float) -
 
 def _working_options(instance: Instance, operation: Operation, stops: Stops) -> Iterator[Option]:
     for option in instance.options(operation.id):
-        if not any(stops.rule_out(option.machine, person) for person in option.staff or (None,)):
+        also = [[one for one in pool if not stops.rule_out(option.machine, one)] for pool in option.also]
+        if not any(
+            stops.rule_out(option.machine, one) for one in (None, *option.staff, *chain(*option.also))
+        ):
             yield option
-            continue
-        able = (
-            person for person in option.staff if (operation.id, option.machine, person) in instance.option
-        )
-        if left := [person for person in able if not stops.rule_out(option.machine, person)]:
-            yield option.replace(staff=left)
+        elif all(also):
+            left = option.replace(also=also)
+            able = [
+                person
+                for own, person in instance.choices[operation.id]
+                if own is option
+                and not stops.rule_out(option.machine, person)
+                and instance.availability.crew(left, person, operation.unbroken) is not None
+            ]
+            yield from [left.replace(staff=filter(None, able))] if able else ()
 
 
 class _Repairs:
@@ -82,7 +82,12 @@ class _Repairs:
         lost = [*dict.fromkeys(name for route in routes for name in route if name not in self.operations)][:5]
         choices = [choice for name in lost for choice in self._instance.choices[name]]
         machines = {o.machine: None for o, _ in choices if self._stops.rule_out(o.machine, None)}
-        people = {one: None for _, one in choices if one and self._stops.people.get(one, 0) is None}
+        people = {
+            one: None
+            for o, own in choices
+            for one in (own, *chain(*o.also))
+            if one and self._stops.people.get(one, 0) is None
+        }
         gone = (
             f"{state} for good: {', '.join(map(shown, names))}"
             for state, names in (("down", machines), ("absent", people))
@@ -161,19 +166,27 @@ def remaining_instance(history: History, progress_of: Mapping[str, RouteProgress
     """
     whole, work, now = history.instance, history.work, history.now
     stops = Stops(history.down, history.absent)
-    of_machine, of_person = defaultdict(list), defaultdict(list)
-    for one in work:
-        of_machine[one.machine].append(one)
-        of_person[one.staff].append(one)
+    held = history.held_by_running_work()
+    arrived = {("machine", one.machine) for one in work} | {
+        ("person", who) for one in work for who in one.terms.crew
+    }
 
-    def freed(owner: Owner, own: Sequence[Work], stopped: Mapping[str, float | None]) -> Owner:
-        return owner.replace(ready=_free_from(owner.ready, own, now).maximum(stopped.get(owner.id) or 0))
+    def freed(kind: str, owner: Owner, stopped: Mapping[str, float | None]) -> Owner:
+        """One that has worked has arrived, whatever its interval said."""
+        free = (
+            Interval(now)
+            if (kind, owner.id) in arrived and owner.ready.low <= now
+            else owner.ready.maximum(now)
+        )
+        return owner.replace(
+            ready=free.maximum(held.get((kind, owner.id), 0)).maximum(stopped.get(owner.id) or 0)
+        )
 
     repairs = _Repairs(whole, stops)
     parts = _remaining_parts(history, progress_of, repairs)
     return whole.replace(
-        machines=[freed(one, of_machine[one.id], stops.machines) for one in whole.machines],
-        staff=[freed(one, of_person[one.id], stops.people) for one in whole.staff],
+        machines=[freed("machine", one, stops.machines) for one in whole.machines],
+        staff=[freed("person", one, stops.people) for one in whole.staff],
         operations=repairs.operations.values(),
         features=[feature.replace(modes=repairs.modes(feature.id)) for feature in whole.features],
         parts=parts,

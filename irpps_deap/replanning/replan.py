@@ -105,7 +105,7 @@ def _searched(
     old: Result, situation: Situation, commitments: Commitments, settings: dict[str, Any]
 ) -> Result:
     """First for the plans that change little, and from them for the front."""
-    remaining, is_free = situation.remaining, commitments == Commitments()
+    remaining, is_free = situation.remaining, commitments == situation.remaining.commitments
     instance = remaining if is_free else remaining.replace(commitments=commitments)
     algorithm, toolbox = _built(instance, settings)
     goal = goal_of(old, toolbox, settings)
@@ -124,7 +124,6 @@ def _searched(
     def completed(found: Result) -> Result:
         found = attrs.evolve(
             found,
-            instance=remaining,
             settings={**found.settings, **dict.fromkeys(rest, limit)},
             statistics={**found.statistics, "seconds": round(found.statistics["seconds"] + seconds, 3)},
         )

@@ -13,15 +13,16 @@ from irpps_deap.errors import Faults, InputError, at, shown
 from irpps_deap.formats.tables.progress import Progress, progress_records
 from irpps_deap.formats.tables.returned_lists import returned_sheets
 from irpps_deap.model.checks import amount
-from irpps_deap.model.goals.objectives import OBJECTIVES
-from irpps_deap.model.plans.replay import Plan, check_plan, replay
+from irpps_deap.model.plans.replay import Plan
 from irpps_deap.model.plans.rows import Solution
-from irpps_deap.model.results.history import History, Step, Work, person_of, step_of
+from irpps_deap.model.plans.validity import check_routes
+from irpps_deap.model.results.history import History, Step, Work, step_of
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.terms import terms_of
 from irpps_deap.model.text import counted, listed
 from irpps_deap.planning.picking import plan_title
-from irpps_deap.replanning.carry_on import patched_plan
+from irpps_deap.replanning.carry_on import as_a_plan, patched_plan
 from irpps_deap.replanning.events import cancellations, holds, part_updates, stoppages
 from irpps_deap.replanning.events.entries import Events
 from irpps_deap.replanning.events.stoppages import Stops, with_closures
@@ -37,7 +38,7 @@ from irpps_deap.replanning.remainder import remaining_instance, route_progress
 
 
 class Situation(NamedTuple):
-    remaining: Instance
+    remaining: Instance  # With the parts that wait in buffers.
     history: History
     start: Solution  # The old plan, patched where it has to be.
 
@@ -78,7 +79,7 @@ def _assumptions(before: History, work: Sequence[Work]) -> Iterator[str]:
 def _obstacle(followed: Sequence[Step], stops: Stops) -> str | None:
     if any(stops.rule_out(step[3], None) for step in followed):
         return "a machine that is down"
-    if any(stops.rule_out(step[3], person_of(step)) for step in followed):
+    if any(stops.rule_out(step[3], one) for step in followed for one in terms_of(step).crew):
         return "a person who is absent"
     return None
 
@@ -98,7 +99,7 @@ def _work_so_far(
         note = "No progress was given, so the plan is assumed to have run at midpoint times."
         return assumed_times.assumed_work(result.instance, plan, before, now), [note]
     old_day: Plan = [*before.kept, *plan.schedule]
-    planned, people = _planned_routes(old_day), dict(zip(places(old_day), map(person_of, old_day)))
+    planned, people = _planned_routes(old_day), dict(zip(places(old_day), map(terms_of, old_day)))
     with at(_source(progress, "progress")):
         faults = Faults()
         if sheets := returned_sheets(progress, as_begun, encoding):
@@ -199,7 +200,7 @@ def assess(
         if (now := amount(now)) < before.now:
             asked, last = (moment_text(time, before.instance) for time in (now, before.now))
             raise InputError(f"{asked} is before the last replan, at {last}")
-    check_plan(*before.whole_plan(plan.schedule))
+    check_routes(*before.whole_plan(plan.schedule))
     history = _day_so_far(result, plan, before, now, progress, events or Events(), encoding)
     whole, work = history.instance, history.work
 
@@ -209,9 +210,12 @@ def assess(
     # Steps for a failure mode that turned out to be another are not the new plans' to answer for.
     followed = [s for s in left if whole.part[s[0]].defects[s[1]] == before.instance.part[s[0]].defects[s[1]]]
     remaining, set_up = with_setups(remaining, result.instance, before, history, old_day, left)
-    start = replay(remaining, patched_plan(remaining, left), OBJECTIVES)
+    remaining = history.with_waiting_parts(remaining)
+    start = as_a_plan(remaining, patched_plan(remaining, left))
     notes = [f"{FOLLOWED} {plan_title(result, plan)}.", *history.notes, *set_up]
     notes += holds.describe_holds(history, remaining)
+    if waiting := [f"{shown(part)} at {shown(machine)}" for part, machine in remaining.commitments.waiting]:
+        notes.append(f"Keeping a place in a buffer until their next step: {listed(waiting)}.")
     if obstacle := _obstacle(followed, Stops(history.down, history.absent)):
         notes.append(f"Carrying on is not possible: the old plan needs {obstacle} for good.")
     carry_on = None if obstacle else start

@@ -4,7 +4,10 @@ from datetime import datetime, time, timedelta
 from itertools import chain, count, islice
 
 from irpps_deap.dates.showing import date_of, moment_text, unit_seconds
+from irpps_deap.model.plans.rows import Row
+from irpps_deap.model.plans.timing import Timed
 from irpps_deap.model.results.history import Stoppage
+from irpps_deap.model.shop.entities import Machine
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.rules import Window
 
@@ -24,6 +27,19 @@ def stoppage_texts(stop: Stoppage, instance: Instance) -> list[str]:
     word = "absent" if stop.kind == "person" else "down"
     end = "for good" if stop.until is None else f"until {moment_text(stop.until, instance)}"
     return [f"{word} from {moment_text(stop.begin, instance)} {end}", f"{word} {end}", word]
+
+
+def machine_title(machine: Machine) -> str:
+    return (
+        f"{machine.id} (outside)"
+        if machine.outside and "outside" not in machine.id.casefold()
+        else machine.id
+    )
+
+
+def blocked_until(row: Row, timed: Timed) -> float:
+    """A machine is blocked from when it is free until then. A replan delays the rows that it blocks."""
+    return max(timed.cleared, (row.not_before or 0) - timed.setup_duration)
 
 
 def closed_time(instance: Instance, begin: float, end: float) -> dict[str, list[Window]] | None:

@@ -15,7 +15,7 @@ from deap.tools import ClosestValidPenalty, DeltaPenalty
 
 from irpps_deap.errors import InputError, shown
 from irpps_deap.kernels.problem import Problem
-from irpps_deap.kernels.validity import is_valid
+from irpps_deap.kernels.repair import is_valid
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.interval import Interval

@@ -17,7 +17,7 @@ from deap import tools
 from deap.base import Toolbox
 
 from irpps_deap.errors import InputError, note
-from irpps_deap.kernels.validity import is_valid
+from irpps_deap.kernels.repair import is_valid
 from irpps_deap.operators.basics import joined
 from irpps_deap.operators.metering import Meter, metered
 from irpps_deap.operators.types import Chromosome, clone

@@ -13,7 +13,7 @@ from irpps_deap.kernels.shop import Shop
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.interval import score
 from irpps_deap.operators.judged_plan import option_values
-from irpps_deap.search.kernels.aim import AIM_RECORD, COST, PRICED, Aim
+from irpps_deap.search.kernels.aim import AIM_RECORD, COST, ENERGY, MAKESPAN, PRICED, Aim
 from irpps_deap.search.tuning import AIMING
 
 # A heading that is listed twice is twice as likely.
@@ -166,13 +166,16 @@ class Folded(NamedTuple):
 def _priced(problem: Problem, goal: Goal, shares: dict[str, float]) -> Shop:
     """The shop in which the cost of a plan is this blend of its true cost and the declared sums."""
     options, machines = problem.shop.options.copy(), problem.shop.machines.copy()
-    for column in (options["fee"], options["fee_high"], options["rate"], machines["rate"]):
+    people = problem.shop.rules.people.copy()
+    for column in (options["fee"], options["fee_high"], options["rate"], machines["rate"], people["rate"]):
         column *= shares.get("cost", 0.0)
     for name, objective in goal.sums.items():
         low, high = option_values(problem, objective).T
         options["fee"] += shares[name] * low
         options["fee_high"] += shares[name] * high
-    return problem.shop._replace(options=options, machines=machines)
+    return problem.shop._replace(
+        options=options, machines=machines, rules=problem.shop.rules._replace(people=people)
+    )
 
 
 def folded(problem: Problem, goal: Goal, aim: Aim, known: np.ndarray) -> Folded:
@@ -185,8 +188,9 @@ def folded(problem: Problem, goal: Goal, aim: Aim, known: np.ndarray) -> Folded:
         weights = (rows["weight"] + rows["excess"] / 2).tolist() if len(money) > 1 else [1.0]
         shop, terms[COST] = _priced(problem, goal, dict(zip(money, weights))), rows[0]
         if len(money) > 1:
-            terms[COST] = 1, 0, 0, np.inf, 0, score(0, 1, goal.risk)
+            terms[COST] = 1, 0, 0, np.inf, 0, score(0, 1, goal.risk), 0
         scores["cost"] = sum(weight * scores.get(name, 0) for name, weight in zip(money, weights))
+    terms["carried"][MAKESPAN] = shop.rules.base_power * (terms["weight"] + terms["excess"] / 2)[ENERGY]
     names = [name for name in scores if name in PRICED]
     # A plan that is dominated on what the search can see may still be good on what it cannot.
     rows_known = 0 if is_unseen(goal) else len(known)

@@ -10,6 +10,7 @@ from irpps_deap.search.kernels.aim import ENERGY
 from irpps_deap.search.kernels.lists import anneal as kernel
 from irpps_deap.search.kernels.lists.finds import Finds, new_finds
 from irpps_deap.search.kernels.timetable import Timetable, load_genes, new_timetable
+from irpps_deap.search.simplified_plan import traits_of
 from irpps_deap.search.tasks import slices
 from irpps_deap.search.tuning import ANNEALING, Walk
 
@@ -40,8 +41,10 @@ def _set_terms(climber: Climber, table: Timetable, walk: Walk, rng: Random) -> N
         settings[name] = getattr(walk, name)
     # Where operations place themselves, the list says little of what follows what.
     has_queues = not (state["reach"] or state["names_people"])
-    settings["placing"] = max(ANNEALING.placing, settings["keeps_ways"]) * has_queues
+    placing = ANNEALING.placing * (1 - traits_of(climber.problem).blocking)  # Its guesses do not see buffers.
+    settings["placing"] = max(placing, settings["keeps_ways"]) * has_queues
     settings["hope"], settings["noise"] = walk.hope.draw(rng) * unit, ANNEALING.noise * unit
+    settings["regrouping"] = ANNEALING.regrouping * shop.steps["batches"].any()
     settings["path_length"] = ANNEALING.path_blame * climber.time_unit
     settings["sweep_work"] = size * min(ANNEALING.sweep, np.inf if has_queues else size / 2)
 
@@ -55,6 +58,7 @@ def _walk(
     times = np.where(options >= 0, climber.times[options], climber.time_unit)
     weights = ANNEALING.earliness.draw(rng) * haste * times / (times.sum() or 1)
     thrift = ANNEALING.thrift.draw(rng) * haste / len(shop.machines)
+    thrift *= ANNEALING.thrift_in_batches if shop.steps["batches"].any() else 1
     hottest, idle = walk.heat.draw(rng) * climber.cost_unit(), climber.idle_energy().mean()
     softest = walk.softness.draw(rng) if table.state["counts_energy"] else 1
     for progress, share in slices(work, climber.deadline, ANNEALING.stages):
@@ -65,18 +69,19 @@ def _walk(
         stage, kept = (_softened(shop, factor), ignored) if factor < 1 else (shop, finds)
         for bound in ("cap", "limit"):
             aim[bound][ENERGY] -= (1 - factor) * ANNEALING.hidden * idle
-        kernel.anneal(stage, table, aim, kept, climber.annealing, climber.rng, share)
+        kernel.anneal(stage, table, aim, kept, climber.annealing, climber.rng, share, climber.jobs)
     climber.tally["moves"] += ignored.tally[0]["moves"]
 
 
 def sort_by_start(climber: Climber) -> None:
-    climber.sort_by(climber.operations["start_low"] + climber.operations["start_high"])
+    if not len(climber.shop.rules.yard):  # There it could change the plan, and is left to the annealing.
+        climber.sort_by(climber.operations["start_low"] + climber.operations["start_high"])
 
 
 def anneal(climber: Climber, walk: Walk, work: float, rng: Random, names_people: bool = False) -> None:
     """On the true objectives. It ends on the last plan that it accepted."""
     sort_by_start(climber)
-    climber.state["names_people"] = names_people
+    climber.state["names_people"] = names_people and not climber.shop.rules.has_jobs
     _walk(climber, climber.shop, climber.table, climber.finds, walk, work, rng)
     climber.replay()
 
@@ -105,13 +110,13 @@ def fill_gaps(climber: Climber, walk: Walk, work: float, rng: Random) -> None:
     has_calendars = len(climber.shop.rules.hours) > 1
     shop = _certain(climber.shop, 1 if has_calendars else climber.aim["high_share"][0])
     table, finds = new_timetable(shop), _no_finds(climber)
-    load_genes(shop, table.nodes, table.order, climber.genes())
+    load_genes(shop, table, climber.genes())
     table.state["reach"] = ANNEALING.reach
     table.state["counts_energy"] = climber.state["counts_energy"]
     _walk(climber, shop, table, finds, walk, work, rng)
     if finds.tally["best_cost"] < np.inf:
         climber.tally["moves"] += finds.tally[0]["moves"]
-        load_genes(climber.shop, climber.table.nodes, climber.table.order, finds.plans[0])
+        load_genes(climber.shop, climber.table, finds.plans[0])
         climber.sort_by(finds.starts)
     climber.replay()
 
@@ -123,9 +128,17 @@ def propose(climber: Climber, temperature: float, reassigning: float, work: floa
     climber.state["margin"], climber.state["node_work"] = temperature, ANNEALING.node_work[1]
     settings["temperature"] = settings["hope"] = temperature
     settings["shifting"], settings["reassigning"] = ANNEALING.resequence.shifting, reassigning
+    settings["regrouping"] = ANNEALING.regrouping * climber.shop.steps["batches"].any()
     settings["sweep_work"], settings["takes_one"], settings["placing"] = work, True, 0
     is_made = kernel.anneal(
-        climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, work
+        climber.shop,
+        climber.table,
+        climber.aim,
+        climber.finds,
+        climber.annealing,
+        climber.rng,
+        work,
+        climber.jobs,
     )
     settings["takes_one"] = False
     return bool(is_made)

@@ -34,8 +34,8 @@ def _loads(climber: Climber, shop: Shop, for_time: float) -> np.ndarray:
         np.full(len(shop.clocks), float(for_time > 0)),
     )
     counts[:machines], counts[shop.rules.nobody] = for_time, 0
-    loads["pace"] = counts * climber.paces()
-    loads["pace"][:machines] += 1 - for_time
+    loads["pace"] = counts * (paces := climber.paces())
+    loads["pace"][:machines] += (1 - for_time) * np.minimum(1, paces[:machines])
     for side in ("low", "high"):
         loads[side] = (loads["pace"] > 0) * work_of(shop, climber.operations["option"], shop.options[side])
         loads[f"head_{side}"] = counts * shop.clocks[f"end_{side}"]
@@ -50,7 +50,8 @@ def balance(climber: Climber, work: float, heat: float, rng: Random) -> None:
         climber.table,
         np.zeros(1, kernel.STATE_RECORD),
     )
-    aim["weight"][MAKESPAN] += climber.haste() - climber.slopes()[MAKESPAN]
+    aim["weight"][MAKESPAN] += climber.haste() - climber.slopes()[MAKESPAN] + aim["carried"][MAKESPAN]
+    aim["carried"] = 0
     weights = (aim["weight"] + aim["excess"] / 4) * ~np.isin(np.arange(len(aim)), (TARDINESS, FLOW_TIME))
     for_time = weights[MAKESPAN] / (weights[MAKESPAN] + weights[MAX_LOAD] or 1)
     shop = _stretched(climber, for_time) if len(shop.rules.hours) > 1 else shop
@@ -70,5 +71,5 @@ def balance(climber: Climber, work: float, heat: float, rng: Random) -> None:
     for progress, share in slices(work, climber.deadline, BALANCING.stages):
         state["temperature"] = heat * (weights @ climber.units) * BALANCING.cooling**progress
         state["softness"] = softness * BALANCING.sharpening**progress
-        kernel.balance(shop, table.nodes, table.order, aim, memory, climber.rng, share)
+        kernel.balance(shop, table.nodes, table.space.choices, table.order, aim, memory, climber.rng, share)
     climber.load(memory.best)

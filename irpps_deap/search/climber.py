@@ -5,7 +5,9 @@ from random import Random
 
 import numpy as np
 
+from irpps_deap.kernels.jobs import jobs_in
 from irpps_deap.kernels.problem import Problem
+from irpps_deap.kernels.repair import is_valid, repaired
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.interval import score
 from irpps_deap.search.aims import folded
@@ -39,7 +41,7 @@ class Climber:
         self.shop, self.aim, columns, known = folded(problem, goal, aim, known)
         self.problem, self.goal, self.deadline, self._strictness = problem, goal, deadline, strictness
         self.table, self.rng = new_timetable(self.shop), np.full(1, seed, np.uint64)
-        self.annealing = new_annealing(self.shop, self.table)
+        self.annealing, self.jobs = new_annealing(self.shop, self.table), jobs_in(self.shop)
         self.finds = new_finds(problem.size, columns, known, MOST_FINDS)
         self.tally, self.state = self.finds.tally[0], self.table.state[0]
         self.state["counts_energy"] = self.aim[ENERGY]["weight"] > 0 or "energy" in goal.counted
@@ -61,16 +63,21 @@ class Climber:
 
     def genes(self) -> np.ndarray:
         genes = np.empty((3, self.problem.size), np.int32)
-        store_genes(self.shop, self.table.nodes, self.table.order, genes)
+        store_genes(self.shop, self.table.nodes, self.table.space.choices, self.table.order, genes)
         return genes
 
     def replay(self) -> None:
         """Time the list as it stands, and keep it if it is good."""
         self.state["names_people"] = 0
-        anneal(self.shop, self.table, self.aim, self.finds, self.annealing, self.rng, 0.0)
+        if self.shop.rules.has_jobs:  # Only the annealing keeps batches and buffers in order.
+            genes = self.genes()
+            load_genes(
+                self.shop, self.table, genes if is_valid(self.shop, genes) else repaired(self.shop, genes, 0)
+            )
+        anneal(self.shop, self.table, self.aim, self.finds, self.annealing, self.rng, 0.0, self.jobs)
 
     def load(self, genes: np.ndarray) -> None:
-        load_genes(self.shop, self.table.nodes, self.table.order, genes)
+        load_genes(self.shop, self.table, genes)
         self.replay()
 
     def begin(self, genes: np.ndarray) -> None:
@@ -119,7 +126,9 @@ class Climber:
     def slopes(self) -> np.ndarray:
         """About what one more unit of each objective costs, with the penalty of a limit that is near."""
         is_tight = self.figures()[1] + self.units > self.aim["limit"]
-        return self.aim["weight"] + self.aim["excess"] / 2 + is_tight * self.aim["penalty"]
+        return (
+            self.aim["weight"] + self.aim["carried"] + self.aim["excess"] / 2 + is_tight * self.aim["penalty"]
+        )
 
     def cost_unit(self) -> float:
         """About what one operation costs; temperatures are shares of it."""
@@ -143,7 +152,10 @@ class Climber:
         shop, work, live = self.shop, self.work(), self.operations[self.operations["option"] >= 0]
         setups = np.bincount(shop.options["machine"][live["option"]], live["setup_high"], len(work))
         shares = open_shares(shop, float(self.table.sums[MAKESPAN, 1]))[shop.clocks["hours"]]
-        return (1 + setups / np.maximum(work, self.time_unit)) / shares
+        # What a batch saves stands among its set-ups.
+        paces = np.maximum(ANNEALING.least_pace, 1 + setups / np.maximum(work, self.time_unit)) / shares
+        paces[: len(shop.machines)] *= 1 - shop.machines["outside"]
+        return paces
 
     def prices(self, rng: Random) -> np.ndarray:
         """Work is the dearer, the busier its machine or person is. A usual unit of work costs 1."""

@@ -30,6 +30,7 @@ class Rule(NamedTuple):
     scarcity: float = 0  # The delay that a unit of priced work counts as.
     saving: float = 1  # Scales the fees for energy and money.
     high_share: float = 1
+    gathering: float = 0
 
 
 def _fees(climber: Climber) -> np.ndarray:
@@ -76,16 +77,18 @@ class Dispatcher:
         }
         terms = np.array([tuple(fields[name] for name in kernel.RULE_RECORD.names or ())], kernel.RULE_RECORD)
         state = kernel.new_dispatcher(
-            shop, terms, self._outlooks, rule.scarcity * self._work + rule.saving * self._fees
+            shop, terms, self._outlooks, rule.scarcity * self._work + rule.saving * self._fees, table.space
         )
-        load_genes(shop, table.nodes, table.order, self._start)
-        kernel.dispatch(shop, table.nodes, table.order, state, np.full(1, self._seed, np.uint64))
+        load_genes(shop, table, self._start)
+        kernel.dispatch(
+            shop, table.nodes, table.order, state, np.full(1, self._seed, np.uint64), climber.jobs
+        )
         climber.replay()
         return float(terms[0]["work"])
 
 
-def _random_rule(slopes: np.ndarray, rng: Random) -> Rule:
-    rule = Rule._make(getattr(DISPATCHING, name).draw(rng) for name in Rule._fields)
+def _random_rule(slopes: np.ndarray, terms: int, rng: Random) -> Rule:
+    rule = Rule(*(getattr(DISPATCHING, name).draw(rng) for name in Rule._fields[:terms]))
     piles = slopes[ENERGY] > 0 and rng.random() < 0.5
     return rule._replace(
         batching=rule.batching * piles, by_due_date=rule.by_due_date * (slopes[TARDINESS] > 0)
@@ -96,12 +99,16 @@ def redispatch(climber: Climber, work: float, rng: Random) -> None:
     """Try rules, and load the best one's plan. Dispatching cannot be cut short."""
     dispatcher, slopes, left, trials = Dispatcher(climber, rng), climber.slopes(), work, 0
     best, cheapest, best_rule = climber.genes(), math.inf, Rule()
+    terms = len(Rule._fields) - (not climber.shop.steps["batches"].any())  # The last is for batches alone.
     last_start = climber.deadline - DISPATCHING.seconds_a_gene * climber.problem.size
     while (left > 0 or trials < DISPATCHING.trials) and time.monotonic() < last_start:
-        rule = _random_rule(slopes, rng)
+        rule = _random_rule(slopes, terms, rng)
         if trials >= DISPATCHING.trials and left < 0.9 * work:
-            rule = Rule._make(
-                old if rng.random() < DISPATCHING.kept else new for old, new in zip(best_rule, rule)
+            rule = Rule(
+                *(
+                    old if rng.random() < DISPATCHING.kept else new
+                    for old, new in zip(best_rule, rule[:terms])
+                )
             )
         left, trials = left - dispatcher.load(rule), trials + 1
         if climber.cost() < cheapest:

@@ -26,8 +26,10 @@ def _total_work(budget: Budget, workers: int) -> float | None:
 def _settling_work(problem: Problem, goal: Goal) -> float:
     """What a search needs to make a good plan of a new one, where all tasks are after the same plan."""
     is_one_plan = len(goal.objectives) == 1 and is_about_time(goal)
-    # With a choice of people every move reaches far, as it does in a longer plan.
-    return PACING.settling * (problem.size * traits_of(problem).people) ** 2 if is_one_plan else 0
+    # With a choice of people, batches or buffers every move reaches far, as it does in a longer plan.
+    traits = traits_of(problem)
+    reach = traits.people * (1 + PACING.entangling * max(traits.blocking, traits.batching))
+    return PACING.settling * (problem.size * reach) ** 2 if is_one_plan else 0
 
 
 def population_for(toolbox: Toolbox, goal: Goal, budget: Budget, workers: int) -> int:

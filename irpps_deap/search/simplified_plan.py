@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irpps_deap.kernels.problem import Problem, reordered
+from irpps_deap.kernels.records import UNLIMITED
 from irpps_deap.kernels.shop import FEATURE, MACHINE, Shop
 from irpps_deap.model.interval import score
 from irpps_deap.search.kernels.paths import network
@@ -26,12 +27,16 @@ _LEAST_HORIZON = 1e-100
 
 
 class Traits(NamedTuple):
-    fits_ticks: bool  # False if one time dwarfs the work, as does a huge number that stands for "never".
+    # False if one time dwarfs the work, as does a huge number that stands for "never"; and with batches,
+    # outside work or buffers, whose operations do not simply queue.
+    has_network: bool
     # Whether the network leaves nothing out: no intervals, no choice of route or of a part's order, and one
     # calendar that stops all time.
     is_exact: bool
     flexibility: float  # How many options an operation has, on average,
     people: float  # and how many people can take one of them.
+    blocking: float  # The share of the options that are on a machine with a buffer,
+    batching: float  # and on one with a capacity.
 
 
 def _fits_ticks(shop: Shop) -> bool:
@@ -60,8 +65,16 @@ def traits_of(problem: Problem) -> Traits:
     passes_closed_time = options["room"].any() or options["rest_high"].any() or shop.rules.trips["high"].any()
     has_one_clock = not options["hours"].any() or (np.ptp(options["hours"]) == 0 and not passes_closed_time)
     is_exact = is_chain and has_one_clock and (shop.defects["routes"] == 1).all() and not has_intervals(shop)
-    fits, counts = _fits_ticks(shop), (shop.steps["options"], options["twins"])
-    return Traits(fits, bool(fits and is_exact), *(float(one.mean()) if len(one) else 1.0 for one in counts))
+    queues = not (shop.steps["batches"].any() or shop.machines["outside"].any() or len(shop.rules.yard))
+    fits, counts = queues and _fits_ticks(shop), (shop.steps["options"], options["twins"])
+    is_limited = shop.machines["buffer"][options["machine"]] < UNLIMITED
+    flexibility, people = (float(one.mean()) if len(one) else 1.0 for one in counts)
+    blocking, batching = (
+        float(one.sum() / max(1, len(one))) for one in (is_limited, options["capacity"] > 0)
+    )
+    return Traits(
+        fits, bool(fits and is_exact and not shop.rules.has_jobs), flexibility, people, blocking, batching
+    )
 
 
 def _competing(shop: Shop) -> np.ndarray:

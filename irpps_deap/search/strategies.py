@@ -28,7 +28,7 @@ def is_about_time(goal: Goal) -> bool:
 def _tabu_share(climber: Climber, usual: float) -> float:
     """What the tabu search gets of some work: all, if nothing that counts escapes it."""
     traits = traits_of(climber.problem)
-    return 1 if traits.is_exact and climber.goal.counted == {"makespan"} else usual * traits.fits_ticks
+    return 1 if traits.is_exact and climber.goal.counted == {"makespan"} else usual * traits.has_network
 
 
 def tabu(climber: Climber, work: float, rng: Random) -> None:
@@ -56,7 +56,14 @@ def pool(climber: Climber, work: float, rng: Random) -> None:
 
 
 def parts(climber: Climber, work: float, rng: Random) -> None:
-    """Annealing in which operations fill gaps, so that whole parts can move; and then a polish."""
+    """Annealing in which operations fill gaps, so that whole parts can move; and then a polish.
+
+    Jobs keep the places that the list gives them, and move by heat alone.
+    """
+    if climber.jobs:
+        anneal(climber, ANNEALING.jobs, ANNEALING.heating * work, rng)
+        climber.load(climber.best)
+        return polish(climber, (1 - ANNEALING.heating) * work, rng)
     sort_by_start(climber)
     fill_gaps(climber, ANNEALING.parts, ANNEALING.filling * work, rng)
     polish(climber, (1 - ANNEALING.filling) * work, rng)
@@ -103,19 +110,21 @@ def suited_strategies(problem: Problem, goal: Goal) -> tuple[str, ...]:
     """Those that can gain something. One that is listed twice is twice as likely."""
     traits, counts_parts = traits_of(problem), bool(goal.counted & _OF_PARTS)
     has_routes = (problem.shop.defects["routes"] > 1).any()
-    has_choice = traits.flexibility > 1 or has_routes
+    has_choice = traits.flexibility > 1 or has_routes or problem.shop.steps["batches"].any()
     is_tabu_enough = traits.is_exact and goal.counted == {"makespan"}
     # On a long plan, a move that is replayed costs too much beside balancing and dispatching.
     rebuilds = 0 if is_about_time(goal) else min(PACING.most_rebuilds, problem.size // PACING.genes_a_rebuild)
     on_fronts = 1 if is_about_time(goal) else PACING.front_chances
     chances = {
-        "tabu": ("makespan" in goal.counted)
+        "tabu": ("makespan" in goal.counted and traits.has_network)
         * (1 if has_routes or len(goal.counted) > 1 else PACING.tabu_chances),
         "polish": (not is_tabu_enough) * on_fronts,
         "resequence": (not is_tabu_enough or traits.flexibility > 1) * on_fronts,
         "rebalance": has_choice * (1 if counts_parts else on_fronts),
         "rebuild": has_choice * (1 + rebuilds + counts_parts),
-        "parts": counts_parts * (PACING.front_chances if is_about_time(goal) else 1),
-        "pool": is_about_time(goal) * round((traits.people - 1) ** 2 / 2),
+        "parts": counts_parts * (PACING.front_chances if is_about_time(goal) else 1)
+        + round(PACING.blocking_chances * traits.blocking),
+        "pool": (is_about_time(goal) and not problem.shop.rules.has_jobs)
+        * round((traits.people - 1) ** 2 / 2),
     }
     return tuple(name for name, count in chances.items() for _ in range(int(count)))

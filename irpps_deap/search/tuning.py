@@ -31,6 +31,7 @@ class Pacing(NamedTuple):
     work_a_second: float = 4.5e7  # Of a core. Only a run with nothing but a time limit is planned by it.
     settling: float = 100  # Times the genes squared: the work in which a search settles a new plan.
     laying_out: tuple[float, float] = (150, 1000)  # The same in a long generation, without rules and with.
+    entangling: float = 5  # With batches or buffers throughout, a plan settles like one this much longer.
     fewest_long: float = 20  # So many of those tasks fit in a time limit.
     ends_share: float = 0.1  # About this much of it goes to the ends of the front at first.
     long_every: int = 6  # From the third generation on, one in this many is long.
@@ -38,6 +39,7 @@ class Pacing(NamedTuple):
     fewest_generations: float = 5
     tabu_chances: int = 4  # Beside another strategy's, where the makespan alone counts and routes are given.
     front_chances: int = 3  # Those of the strategies that see energy, load and cost best, where these count.
+    blocking_chances: int = 14  # Those of `parts`, where every machine has a buffer.
     genes_a_rebuild: int = 2000  # Elsewhere, `rebuild` gets one more chance for this many genes,
     most_rebuilds: int = 8  # up to this many.
     from_the_archive: float = 0.9  # A random offspring is mostly far from a given place on a front.
@@ -115,11 +117,14 @@ class Annealing(NamedTuple):
     resequence: Walk = Walk(Range(0.03, 0.15), 0.005, 0.4, 0.07, Range(0.03, 0.1))
     settling: Walk = Walk(Range(0.03, 0.12), 0.005, 0.4, 0.07, Range(0.03, 0.1), Range(0.01, 0.05))
     parts: Walk = Walk(Range(0.05, 0.5), 0.45, 0.35, 0.2, Range(1, 1), Range(0.3, 0.6))
+    jobs: Walk = Walk(Range(0.2, 0.6), 0.15, 0.4, 0.6, Range(1, 1), Range(0.3, 1), 0.25, 0.1, 0.7)
     pool: Walk = Walk(Range(0.015, 0.1), 0.01, 0.03, 0.12, Range(0.1, 1), cooling=0.2, fading=0.4)
     placing: float = 0.6  # The share of moves that look for a promising place,
     noise: float = 0.02  # which this many operations' cost blurs.
+    regrouping: float = 0.4  # The share of a batch's moves that go to another batch.
     filling: float = 0.7  # The share of `parts` in which gaps are filled,
     reach: int = 60  # up to this many operations back in a queue.
+    heating: float = 0.9  # In the place of `filling`, in a shop with jobs.
     stages: int = 6  # The fewest.
     hardening: tuple[float, float] = (0.25, 0.75)  # The part of a walk in which cheap gaps get dear.
     hidden: float = 0.6  # About how much of the idle energy is out of sight while they cost nothing.
@@ -131,8 +136,10 @@ class Annealing(NamedTuple):
     # The guide: early ends, and little work on busy resources, beside what a delay of all work would cost.
     earliness: Range = Range(0.1, 1.5)
     thrift: Range = Range(0.2, 1.5)
+    thrift_in_batches: float = 0.15  # A full batch saves so much work that it would be worth any wait.
     scarcity: float = 2  # A resource's price is its use to this power,
     price_noise: float = 0.15  # times a random factor with this spread.
+    least_pace: float = 0.05  # Work in batches takes at least this share of its time.
     strictness: Range = Range(3, 100)  # Over a limit by one operation's worth costs this many operations.
     limit_weight: float = 0.01  # The searches look only at what has a weight, so a limit brings this much.
 
@@ -169,6 +176,7 @@ class Dispatching(NamedTuple):
     scarcity: Range = Range(0.05, 5)
     saving: Range = Range(0.1, 20)
     high_share: Range = Range(0.6, 2)
+    gathering: Range = Range(0.03, 5)
 
 
 class Guiding(NamedTuple):

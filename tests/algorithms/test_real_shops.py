@@ -6,14 +6,14 @@ from hypothesis import given, settings
 
 from irpps_deap import solve, verify
 from irpps_deap.algorithms.recipe import BUILT_IN
-from tests.shops import ROOT, exact_front, pump_shop, real_shops, rounded, stop_at
+from tests.shops import ROOT, exact_front, job_shops, pump_shop, real_shops, roller_shop, rounded, stop_at
 
 cached_front = cache(exact_front)
 
 
 @pytest.mark.parametrize("algorithm", BUILT_IN)
 @settings(max_examples=20)
-@given(instance=real_shops())
+@given(instance=real_shops() | job_shops())
 def test_every_result_verifies(algorithm, instance):
     objectives = "energy,makespan,flow_time,cost"
     result = solve(instance, algorithm, generations=2, population_size=4, objectives=objectives, workers=1)
@@ -45,3 +45,15 @@ def test_the_demo_trades_energy_against_lateness_within_a_week():
     thrifty, punctual = (min(result.scores, key=itemgetter(axis)) for axis in (0, 2))
     assert thrifty[0] < 0.95 * punctual[0] and punctual[2] < 0.5 * thrifty[2]
     assert min(solution.objectives["makespan"].high for solution in result.solutions) < 5 * 24
+
+
+@pytest.mark.parametrize(("algorithm", "generations"), [("ensga2", 300), ("memetic", 60)])
+def test_a_shop_with_batches_crews_and_buffers_yields_its_exact_front(algorithm, generations):
+    front = cached_front(roller_shop(), objectives := ("energy", "makespan", "cost"))
+    settings = {
+        "objectives": objectives,
+        "generations": generations,
+        "callback": stop_at(front),
+        "workers": 1,
+    }
+    assert rounded(solve(roller_shop(), algorithm, **settings).scores) == front

@@ -22,7 +22,7 @@ from irpps_deap.bounds.stages import lower_bounds
 from irpps_deap.formats.benchmarks.fjsplib import parse_fjsplib
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.shop.hours import Hours
-from tests.shops import any_shops, calendars, every_plan, paper_example, pump_shop, real_shops
+from tests.shops import any_shops, calendars, every_plan, job_shops, paper_example, pump_shop, real_shops
 
 RISKS = (0, 0.5, 4)
 SHIFT = Calendar("Day", 10, [(0, 4)])
@@ -50,6 +50,11 @@ def test_no_plan_of_long_parts_beats_a_bound(instance):
 @settings(max_examples=40)
 @given(real_shops(most_parts=4, most_features=1, longest_route=2))
 def test_no_plan_of_many_parts_beats_a_bound(instance):
+    check_against_enumeration(instance)
+
+
+@given(job_shops(most_parts=3, most_features=1, longest_route=1))
+def test_no_plan_with_batches_or_crews_beats_a_bound(instance):
     check_against_enumeration(instance)
 
 

@@ -25,7 +25,7 @@ from irpps_deap.cli.overwriting import only_a_shop
 from irpps_deap.formats.load_and_save import write_instance
 from irpps_deap.formats.tables.parts import load_part_fields
 from tests.formats.test_tables import SHOP, parts_from, through
-from tests.shops import AWKWARD_IDS, named_after, real_shops
+from tests.shops import AWKWARD_IDS, job_shops, named_after, real_shops
 
 pytestmark = pytest.mark.filterwarnings("error::irpps_deap.errors.Note")
 with_notes = pytest.mark.usefixtures("no_matter_the_notes")
@@ -64,7 +64,7 @@ def shop(tmp_path):
 def test_nothing_is_lost(tmp_path_factory, name, examples):
     @settings(max_examples=examples)
     @given(
-        real_shops(),
+        job_shops() | real_shops(),
         st.none() | st.just(MONDAY) | st.datetimes(),
         st.sampled_from(["h", "min", "d", "shifts"]),
     )

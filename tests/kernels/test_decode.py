@@ -4,10 +4,10 @@ from hypothesis import strategies as st
 
 from irpps_deap import ensga2, replay
 from irpps_deap.model.goals.objectives import OBJECTIVES
-from tests.shops import PAPER_PLAN, instances, real_shops
+from tests.shops import PAPER_PLAN, instances, job_shops, real_shops
 
 
-@pytest.mark.parametrize("shops", [instances, real_shops])
+@pytest.mark.parametrize("shops", [instances, real_shops, job_shops])
 @given(data=st.data())
 def test_the_compiled_decoder_equals_the_plain_replay(shops, data):
     instance = data.draw(shops())

@@ -1,14 +1,15 @@
+from itertools import permutations
 from random import Random
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import irpps_deap as irpps
 from irpps_deap import Calendar, Feature, Instance, Interval, Machine, Operation, Part, ScheduleBuilder, Setup
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.plans.own_times import measured
-from tests.shops import instances, real_shops
+from tests.shops import any_shops
 
 A, B = ("A", "F", "O", "M"), ("B", "F", "O", "M")
 
@@ -24,8 +25,13 @@ def two_parts(unbroken=False):
     )
 
 
-@given(st.one_of(instances(), real_shops()), st.integers(0, 99))
+@given(any_shops(), st.integers(0, 99))
 def test_the_shops_own_times_give_the_models_plan_and_objectives(instance, seed):
+    # Row by row, it cannot tell whether a part goes on where one route is the beginning of another.
+    assume(
+        not instance.has_buffers
+        or all(a != b[: len(a)] for own in instance.routes.values() for a, b in permutations(set(own), 2))
+    )
     toolbox = irpps.ensga2(instance)
     rows = toolbox.decode(toolbox.individual(rng=Random(seed)))
     true, built = irpps.replay(instance, rows, OBJECTIVES), ScheduleBuilder(instance, rows)

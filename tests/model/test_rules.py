@@ -25,7 +25,7 @@ from irpps_deap import (
     replay,
 )
 from irpps_deap.model.goals.objectives import OBJECTIVES
-from tests.shops import pump_shop, real_shops, result_of
+from tests.shops import job_shops, pump_shop, real_shops, result_of
 
 DAY = Calendar("day", 24, [(6, 14)])
 ON_DAYS = Machine("M", 1, calendar="day")
@@ -252,7 +252,7 @@ def test_files_have_the_oldest_version_that_holds_them(version, changes, tmp_pat
 
 
 @pytest.mark.filterwarnings("ignore:.*set-ups name families")
-@given(instance=real_shops())
+@given(instance=real_shops() | job_shops())
 def test_json_and_pickle_keep_everything(instance, tmp_path):
     irpps.save_instance(instance, tmp_path / "shop.json")
     assert irpps.load_instance(tmp_path / "shop.json") == instance == pickle.loads(pickle.dumps(instance))

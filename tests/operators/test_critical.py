@@ -10,23 +10,15 @@ from hypothesis import strategies as st
 import irpps_deap as irpps
 from irpps_deap import Feature, Machine, Operation, Part, critical_path, gene_positions, row_numbers, slack
 from irpps_deap.model.plans.timing import Floor
-from tests.shops import any_shops, instances, pump_shop
+from tests.shops import any_shops, instances, pump_shop, roller_shop, shops_without_jobs
 
 SIDES = ["low", "high"]
 
 
-class Held(Floor):
-    not_before = 0.0
-
-    def _arrival(self, part, machine):
-        return max(super()._arrival(part, machine), self.not_before)
-
-
 def makespan_with(instance, schedule, side, late_row, delay):
-    floor, ends = Held(instance, itemgetter(side)), []
-    for number, row in enumerate(schedule):
-        floor.not_before = row.start[side] + delay if number == late_row else 0.0
-        ends.append(floor.dispatch(row).end)
+    late = schedule[late_row]
+    rows = [row._replace(not_before=late.start[side] + delay) if row is late else row for row in schedule]
+    ends = [timed.end for timed in Floor(instance, itemgetter(side), rows).times()]
     return max(ends)
 
 
@@ -53,7 +45,7 @@ def test_by_hand():
         slack(one, problem, "worst")
 
 
-@given(any_shops() | st.just(pump_shop()), st.integers(0, 999))
+@given(any_shops() | st.sampled_from([pump_shop(), roller_shop()]), st.integers(0, 999))
 def test_slack_is_the_longest_delay_that_keeps_the_makespan(instance, seed):
     individual, problem, plan = random_plan(instance, seed)
     for side, name in enumerate(SIDES):
@@ -65,7 +57,7 @@ def test_slack_is_the_longest_delay_that_keeps_the_makespan(instance, seed):
             )
 
 
-@given(any_shops(), st.integers(0, 999))
+@given(shops_without_jobs(), st.integers(0, 999))
 def test_rows_and_genes_match_and_the_path_is_a_chain_to_the_makespan(instance, seed):
     individual, problem, plan = random_plan(instance, seed)
     rows = row_numbers(individual, problem)

@@ -13,7 +13,7 @@ from irpps_deap.model.plans.replay import LOW, replay_side
 from irpps_deap.planning.correlation import cores, day_of
 from irpps_deap.planning.sampling import Sampler
 from tests.planning.test_simulation import queue, random_result
-from tests.shops import any_shops, one_operation, pump_shop, real_shops, result_of
+from tests.shops import any_shops, job_shops, one_operation, pump_shop, real_shops, result_of
 
 DISTRIBUTIONS = ["uniform", "triangular"]
 
@@ -70,7 +70,7 @@ def test_a_stripped_unit_is_one_core_and_a_unit_from_two_is_another():
     assert [day_of(time, shop) for time in (17.9, 18)] == [date(2027, 1, 4), date(2027, 1, 5)]
 
 
-@given(real_shops())
+@given(real_shops() | job_shops())
 def test_ties_name_the_rows_of_the_dice_that_the_compiled_replay_uses(instance):
     result = random_result(instance)
     sampler = Sampler(result, plan := result.solutions[0])

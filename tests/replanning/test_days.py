@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import irpps_deap as irpps
 from irpps_deap import Calendar, InputError, Interval, Part
-from irpps_deap.model.plans.replay import check_plan
+from irpps_deap.model.plans.validity import check_plan
 from irpps_deap.model.results.history import person_of, step_of
 from irpps_deap.model.shop.hours import Hours
-from tests.shops import any_shops, real_shops
+from tests.shops import real_shops, shops_without_jobs
 
 SEARCH = {"algorithm": "ensga2", "generations": 2, "population_size": 6, "archive_size": 2, "workers": 1}
 
@@ -201,7 +201,7 @@ def assert_outcomes_are_inside(result):
 
 
 @settings(max_examples=70)
-@given(any_shops(), st.randoms(use_true_random=True), st.booleans())
+@given(shops_without_jobs(), st.randoms(use_true_random=True), st.booleans())
 def test_finished_work_and_the_new_plan_repair_everything_once(instance, rng, cumulative):
     result, day = irpps.solve(instance, objectives="energy,makespan,tardiness", **SEARCH), Day(instance, rng)
     for _ in range(2):
@@ -238,7 +238,7 @@ def test_finished_work_and_the_new_plan_repair_everything_once(instance, rng, cu
 
 
 @settings(max_examples=30)
-@given(any_shops(), st.lists(st.floats(0, 1), min_size=2, max_size=2))
+@given(shops_without_jobs(), st.lists(st.floats(0, 1), min_size=2, max_size=2))
 def test_with_no_events_carrying_on_is_the_rest_of_the_plan(instance, shares):
     result = irpps.solve(instance, **SEARCH)
     plan = first = result.solutions[0]

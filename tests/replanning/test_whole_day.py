@@ -7,7 +7,7 @@ import irpps_deap as irpps
 from irpps_deap import Calendar, InputError, Part, Setup
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from tests.planning.test_simulation import random_result
-from tests.shops import any_shops, one_operation, result_of
+from tests.shops import one_operation, result_of, shops_without_jobs
 
 SEARCH = {"algorithm": "ensga2", "generations": 1, "population_size": 4, "workers": 1}
 
@@ -26,7 +26,7 @@ def exact(shop):
     )
 
 
-@given(any_shops(), st.lists(st.integers(0, 24), min_size=1, max_size=3))
+@given(shops_without_jobs(), st.lists(st.integers(0, 24), min_size=1, max_size=3))
 def test_a_day_that_runs_as_planned_has_the_first_plans_totals(shop, twentieths):
     result = random_result(exact(shop))
     first = plan = result.solutions[0]

@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 import irpps_deap as irpps
 from irpps_deap.formats.tables.template import example_shop
 from tests.report.shift_shop import endless_result, front_with_a_far_plan, shift_result
+from tests.report.test_jobs import rollers
 from tests.shops import AWKWARD_IDS, PAPER_PLAN, named_after, one_operation, result_of
 
 CHROMIUM = os.environ.get("IRPPS_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
@@ -214,3 +215,15 @@ def test_of_parts_that_are_due_together_the_late_one_shows(open_report):
     parts = [irpps.Part(name, {"F": "worn"}, due=4) for name in "ABC"]  # A comes last, and is late.
     page = open_report(result_of(one_operation(*parts), [(name, "F", "O", "M") for name in "CBA"]))
     assert page.locator("#gantt g.due").last.get_attribute("class") == "due late"
+
+
+def test_batches_blocked_time_and_crews_are_drawn(open_report):
+    page = open_report(rollers(), 1)
+    assert [page.locator(f"#gantt .{kind}").count() for kind in ("batch", "stripe", "blocked")] == [2, 4, 1]
+    assert "by Ann + Cy + Jig" in page.inner_text("#parts") and "The base power adds" in page.inner_text(
+        "#machines"
+    )
+    page.select_option("#rows", "person")
+    assert page.locator("#gantt .operation rect:not(.setup)").count() == 2 * 5
+    later = open_report(irpps.replan(rollers(), 3.2, generations=1, workers=1))
+    assert later.locator("#gantt .running .batch").count() == 2

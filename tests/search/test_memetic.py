@@ -18,7 +18,7 @@ from irpps_deap.search.kernels.dispatch import dispatch
 from irpps_deap.search.kernels.lists.anneal import anneal
 from irpps_deap.search.kernels.paths.tabu import tabu_search
 from irpps_deap.search.kernels.paths.updating import restore
-from irpps_deap.search.kernels.timetable import load_genes, store_genes
+from irpps_deap.search.kernels.timetable import store_genes
 from irpps_deap.search.strategies import STRATEGIES
 from irpps_deap.search.tasks import Task
 from tests.shops import exact_front, instances, one_operation, rounded, scored, stop_at
@@ -178,7 +178,7 @@ def test_a_function_that_follows_a_built_in_objective_is_searched_as_well_as_tha
 @pytest.mark.parametrize("rules", ["", "all"])
 def test_nothing_is_left_to_compile_once_the_clock_runs(rules):
     warm_up(improves=True)
-    kernels = [anneal, tabu_search, restore, balance, dispatch, load_genes, store_genes, open_by]
+    kernels = [anneal, tabu_search, restore, balance, dispatch, store_genes, open_by]
     before, shop = [len(one.signatures) for one in kernels], irpps.generate(5, 5, rules=rules or ())
     parameters = {"strategies": [*STRATEGIES, "guided"], "effort": 0.1}
     solve(shop, objectives=["energy", "makespan", last_end], generations=2, workers=1, parameters=parameters)

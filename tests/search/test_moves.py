@@ -233,7 +233,16 @@ def test_the_promising_place_is_the_gap_that_an_operation_fills(staff):
     settings["sweep_work"], costs = 200, {climber.cost()}
     for _ in range(20):
         climber.load(shop.genes("a b c d"))
-        anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 200.0)
+        anneal(
+            climber.shop,
+            climber.table,
+            climber.aim,
+            climber.finds,
+            climber.annealing,
+            climber.rng,
+            200.0,
+            climber.jobs,
+        )
         costs.add(climber.cost())
     # It is 2 x 5 for the gap, which closes if d fills it or if a goes behind b.
     assert costs == {8 + 2 * 5, 8}
@@ -246,7 +255,16 @@ def test_slack_runs_back_from_due_dates_and_the_makespan():
         shop = Tiny(work, options, B={"due": 5})
         climber = climber_with(shop.problem, shop.genes(work.replace(">", " ")), "tardiness")
         climber.annealing.settings["placing"] = climber.annealing.settings["sweep_work"] = 1
-        anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 30.0)
+        anneal(
+            climber.shop,
+            climber.table,
+            climber.aim,
+            climber.finds,
+            climber.annealing,
+            climber.rng,
+            30.0,
+            climber.jobs,
+        )
         assert climber.table.outlooks["latest_high"][:3].tolist() == latest
 
 

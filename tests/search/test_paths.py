@@ -204,7 +204,7 @@ def test_a_time_that_dwarfs_the_work_leaves_a_shop_to_the_annealing():
     assert traits_of(Problem(crossing_parts(unit=1e9))).is_exact
     late = shop.replace(parts=[attrs.evolve(part, release=1e10) for part in shop.parts])
     for coarse, makespan in ((crossing_parts(other={"Z": 1e10}), 6), (late, 1e10 + 6)):
-        assert not traits_of(Problem(coarse)).fits_ticks
+        assert not traits_of(Problem(coarse)).has_network
         result = irpps.solve(coarse, objectives="makespan", generations=1, workers=1, seed=1)
         assert result.scores == [(makespan,)]
 

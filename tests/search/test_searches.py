@@ -16,9 +16,11 @@ from irpps_deap.search.climber import Climber
 from irpps_deap.search.kernels.aim import MAKESPAN, PRICED
 from irpps_deap.search.kernels.lists.anneal import anneal
 from irpps_deap.search.strategies import STRATEGIES
-from tests.shops import instances, real_shops
+from tests.shops import any_shops, real_shops, shops_without_jobs
 
-with_work = st.one_of(instances(), real_shops()).filter(lambda one: any(p.defects for p in one.parts))
+
+def with_work(shops):
+    return shops.filter(lambda one: any(p.defects for p in one.parts))
 
 
 def climber_on(instance, goal, seed=0):
@@ -34,17 +36,27 @@ def true_scores(climber, genes):
 
 
 @pytest.mark.parametrize(("names_people", "placing"), [(0, 0), (1, 0), (0, 0.7)])
-@given(with_work, st.integers(0, 99))
+@given(with_work(any_shops()), st.integers(0, 99))
 def test_what_the_annealing_keeps_up_step_by_step_equals_the_plain_replay(
     names_people, placing, instance, seed
 ):
     climber = climber_on(instance, Goal(PRICED), seed)
     # One long sweep, so that the sums are never made anew.
     settings, climber.state["margin"] = climber.annealing.settings, 1
-    climber.state["names_people"], settings["placing"], settings["hope"] = names_people, placing, 1e9
+    settings["placing"], settings["hope"] = placing, 1e9
     settings["temperature"], settings["shifting"], settings["reassigning"] = climber.cost_unit(), 0.1, 0.5
+    settings["regrouping"], climber.state["names_people"] = 0.3, names_people and not instance.has_jobs
     settings["sweep_work"], settings["focus"], settings["path_length"] = 20_000, 0.5, 1
-    anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 20_000.0)
+    anneal(
+        climber.shop,
+        climber.table,
+        climber.aim,
+        climber.finds,
+        climber.annealing,
+        climber.rng,
+        20_000.0,
+        climber.jobs,
+    )
     assert climber.figures()[0] == pytest.approx(true_scores(climber, climber.genes()), abs=1e-6)
 
 
@@ -60,14 +72,23 @@ def queues(climber):
     return found
 
 
-@given(with_work, st.integers(0, 99))
+@given(with_work(shops_without_jobs()), st.integers(0, 99))
 def test_a_move_to_a_promising_place_moves_nothing_else_and_keeps_the_links_true(instance, seed):
     climber = climber_on(instance, Goal(PRICED), seed)
     settings, outlooks, size = climber.annealing.settings, climber.table.outlooks, climber.problem.size
     settings["placing"] = settings["takes_one"] = 1
     settings["temperature"] = settings["noise"] = climber.state["margin"] = 1e9
     settings["sweep_work"], before = 1000, queues(climber)
-    anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 1000.0)
+    anneal(
+        climber.shop,
+        climber.table,
+        climber.aim,
+        climber.finds,
+        climber.annealing,
+        climber.rng,
+        1000.0,
+        climber.jobs,
+    )
     after = queues(climber)
 
     def without(gene, found):
@@ -78,7 +99,7 @@ def test_a_move_to_a_promising_place_moves_nothing_else_and_keeps_the_links_true
         assert outlooks[f"{kind}_after"][queue].clip(max=size).tolist() == [*queue[1:], size]
 
 
-@given(real_shops().filter(lambda one: any(p.defects for p in one.parts)), st.integers(0, 99))
+@given(with_work(real_shops()), st.integers(0, 99))
 def test_work_in_a_gap_delays_nothing(instance, seed):
     """Gap filling reckons a makespan that its plan, dispatched in order of time, then keeps."""
     instance = instance.replace(setups=[])
@@ -89,14 +110,23 @@ def test_work_in_a_gap_delays_nothing(instance, seed):
     climber = Climber(problem, goal, make_aim(goal, np.ones(1)), np.empty((0, 1)), seed)
     climber.begin(ensga2(instance).individual(rng=Random(seed)).genes)
     climber.state["reach"] = 99
-    anneal(climber.shop, climber.table, climber.aim, climber.finds, climber.annealing, climber.rng, 0.0)
+    anneal(
+        climber.shop,
+        climber.table,
+        climber.aim,
+        climber.finds,
+        climber.annealing,
+        climber.rng,
+        0.0,
+        climber.jobs,
+    )
     reckoned = climber.figures()[0][MAKESPAN]
     annealing.sort_by_start(climber)
     assert problem.objectives(climber.genes())["makespan"].high == pytest.approx(reckoned, abs=1e-6)
 
 
 @pytest.mark.parametrize("strategy", sorted(STRATEGIES.keys() - {"blocks"}))
-@given(with_work, st.integers(0, 99))
+@given(with_work(any_shops()), st.integers(0, 99))
 def test_a_strategy_gives_valid_plans_and_knows_what_its_best_costs(strategy, instance, seed):
     climber = climber_on(instance, Goal(PRICED), seed)
     before = climber.cost()

@@ -1,5 +1,6 @@
 """Results, with their history, from JSON."""
 
+from functools import partial
 from typing import Any
 
 import attrs
@@ -7,39 +8,48 @@ import attrs
 from irpps_deap.errors import InputError, at, require_known
 from irpps_deap.formats.json.documents import check_format
 from irpps_deap.formats.json.instances import each_of, instance_from_dict
-from irpps_deap.formats.json.schema import ResultJson, check_shape
+from irpps_deap.formats.json.schema import ResultJson, TermsJson, check_shape
 from irpps_deap.model.checks import amount
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.rows import Row, Solution
-from irpps_deap.model.results.history import History, Step, Stoppage, Work
+from irpps_deap.model.results.history import History, Step, Stoppage, Work, step_of
 from irpps_deap.model.results.result import RESULT_FORMAT, Result
 from irpps_deap.model.results.stability import SIDE_OBJECTIVES
 from irpps_deap.model.shop.instance import NEWEST_VERSION
+from irpps_deap.model.shop.terms import Terms
 
 
-def _person(entry: dict[str, Any]) -> str | None:
-    # A key of this name that another program added to a result of version 1 may hold anything.
-    return entry["staff"] if isinstance(entry.get("staff"), str) else None
+def _terms(entry: dict[str, Any], version: int) -> Terms:
+    """In an older version, a key of one of these names is another program's, and may hold anything."""
+    staff = entry["staff"] if isinstance(entry.get("staff"), str) else None
+    if version < 3:
+        return Terms(staff)
+    check_shape(TermsJson, entry)
+    return Terms(staff, entry.get("option"), tuple(entry.get("also", ())), entry.get("batch"))
 
 
-def _row(**entry: Any) -> Row:
+def _row(version: int, /, **entry: Any) -> Row:
     times = Interval.of(entry["start"]), Interval.of(entry["end"])
-    return Row(entry["part"], entry["feature"], entry["operation"], entry["machine"], *times, _person(entry))
+    with at("not_before"):
+        earliest = amount(entry.get("not_before") or 0) if version > 2 else None
+    ids = entry["part"], entry["feature"], entry["operation"], entry["machine"]
+    staff, option, also, batch = _terms(entry, version)
+    return Row(*ids, *times, staff, option, also, batch, earliest)
 
 
-def _solution(**entry: Any) -> Solution:
+def _solution(version: int, /, **entry: Any) -> Solution:
     objectives = {}
     for name, value in entry["objectives"].items():
         if name not in SIDE_OBJECTIVES:
             with at(f"objectives: {name}"):
                 objectives[name] = Interval.of(value)
-    return Solution(objectives, each_of(entry, "schedule", _row), entry.get("extra"))
+    return Solution(objectives, each_of(entry, "schedule", partial(_row, version)), entry.get("extra"))
 
 
-def _work(**entry: Any) -> Work:
+def _work(version: int, /, **entry: Any) -> Work:
     ids = (entry[key] for key in Work._fields[:4])
     times = amount(entry["start"]), Interval.of(entry["end"])
-    return Work._make((*ids, *times, entry["state"], entry["assumed"], _person(entry)))
+    return Work._make((*ids, *times, entry["state"], entry["assumed"], *_terms(entry, version)[:3]))
 
 
 def _stopped(entry: dict[str, Any], key: str) -> dict[str, float | None]:
@@ -73,11 +83,19 @@ def _with_events(history: History, entry: dict[str, Any]) -> History:
 
 
 def _steps(entry: dict[str, Any], key: str) -> tuple[Step, ...]:
-    if any(len(step) not in (4, 5) for step in entry.get(key, ())):
+    with at(key):
+        for step in entry.get(key, ()):
+            check_shape(TermsJson, dict(zip(Terms._fields, step[4:])))
+    if not all(
+        4 <= len(step) <= 8
+        and all(isinstance(one, str) for one in step[:4])
+        and isinstance([*step, None][4], str | None)
+        for step in entry.get(key, ())
+    ):
         raise InputError(
             f"{key}: expected lists of a part, a feature, an operation, a machine and perhaps a person"
         )
-    return tuple(map(tuple, entry.get(key, ())))
+    return tuple(map(step_of, entry.get(key, ())))
 
 
 def _with_stability(history: History, entry: dict[str, Any]) -> History:
@@ -104,17 +122,24 @@ def _with_stability(history: History, entry: dict[str, Any]) -> History:
     )
 
 
-def _history(entry: dict[str, Any]) -> History:
+def _history(entry: dict[str, Any], version: int) -> History:
     with at("instance"):
         instance = instance_from_dict(entry["instance"])
     with at("now"):
         now = amount(entry["now"])
     down, absent = _stopped(entry, "down"), _stopped(entry, "absent")
     with at("carry_on"):
-        carry_on = _solution(**entry["carry_on"]) if entry["carry_on"] else None
+        carry_on = _solution(version, **entry["carry_on"]) if entry["carry_on"] else None
     followed = _steps(entry, "followed")
     history = History(
-        instance, now, each_of(entry, "work", _work), down, followed, carry_on, tuple(entry["notes"]), absent
+        instance,
+        now,
+        each_of(entry, "work", partial(_work, version)),
+        down,
+        followed,
+        carry_on,
+        tuple(entry["notes"]),
+        absent,
     )
     history = attrs.evolve(history, earlier_results=tuple(entry.get("earlier_results", ())))
     return _with_stability(_with_events(history, entry), entry)
@@ -125,9 +150,10 @@ def result_from_dict(document: Any) -> Result:
     check_shape(ResultJson, document)
     with at("instance"):
         instance = instance_from_dict(document["instance"])
-    solutions = each_of(document, "solutions", _solution)
+    version = int(document["format"].partition("/")[2])
+    solutions = each_of(document, "solutions", partial(_solution, version))
     with at("history"):
-        history = _history(document["history"]) if "history" in document else None
+        history = _history(document["history"], version) if "history" in document else None
     settings = document["settings"]
     if history and "objectives" in settings:
         settings = settings | {"objectives": [n for n in settings["objectives"] if n not in SIDE_OBJECTIVES]}

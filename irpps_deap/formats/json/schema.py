@@ -47,6 +47,13 @@ class RowJson(TypedDict):
 
 
 @extensible
+class TermsJson(TypedDict, total=False):
+    option: str | None
+    also: list[str]
+    batch: int | None
+
+
+@extensible
 class SolutionJson(TypedDict):
     objectives: dict[str, Any]
     schedule: list[RowJson]
@@ -99,11 +106,11 @@ class HistoryJson(TypedDict):
     replaced: NotRequired[list[str]]
     cancelled: NotRequired[list[str]]
     earlier_results: NotRequired[list[str]]
-    followed: list[list[str]]
+    followed: list[list[Any]]
     weights: NotRequired[list[Any]]
     promised: NotRequired[dict[str, Any]]
     rush: NotRequired[list[str]]
-    frozen: NotRequired[list[list[str]]]
+    frozen: NotRequired[list[list[Any]]]
     frozen_until: NotRequired[Any]
     pinned: NotRequired[list[list[str]]]
     carry_on: SolutionJson | None
@@ -126,6 +133,7 @@ _EXPECTED = {
     "list_type": "a list in [ ]",
     "dict_type": "an object in { }",
     "bool_type": "true or false",
+    "int_type": "a whole number",
     "float_type": "a number",
 }
 _adapter = cache(TypeAdapter)

@@ -22,7 +22,8 @@ Known = Mapping[str, Collection[str] | None]
 
 def read_fields(record: Record, entity: type, known: Known, but: Collection[str] = ()) -> dict[str, Any]:
     """Those that the row gives, but for the id and those that the caller reads itself."""
-    fields = [one for one in fields_of(entity) if one.kind.cell and one.name not in ("id", *but)]
+    fields = [one for one in fields_of(entity) if one.kind.cell and one.name not in but]
+    fields = [one for one in fields if one.name != "id" or not one.is_required]
     for field in (one for one in fields if record.get(one.column) is not None):
         column, cell, refers = field.column, field.kind.cell, field.refers or ""
         if cell == "flag":

@@ -1,7 +1,9 @@
 """The `about` table: a shop's name, origin, units and defaults."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
+from functools import partial
+from typing import Any
 
 from irpps_deap.dates.reading import datetime_text, read_datetime
 from irpps_deap.errors import Faults, InputError, at, note, shown, unknown
@@ -16,7 +18,8 @@ from irpps_deap.model.shop.instance import NEWEST_VERSION
 from irpps_deap.model.shop.rules import order_of_dates
 from irpps_deap.model.units.conversion import Mention, Units
 from irpps_deap.model.units.names import DIMENSIONS
-from irpps_deap.model.units.values import Date
+from irpps_deap.model.units.numbers import NumberReader
+from irpps_deap.model.units.values import Cell, Date
 
 _SETTINGS = (
     "format",
@@ -27,6 +30,7 @@ _SETTINGS = (
     "power label",
     "objectives",
     "pick",
+    "base power",
 )
 _SPELLINGS = {plain_name(name): name for name in _SETTINGS} | {
     spelling.format(dimension): f"{dimension} unit"
@@ -86,6 +90,9 @@ def read_settings(grid: Grid, faults: Faults) -> dict[str, str]:
                 continue
             with at(record.place("value")):
                 value = default_pick(value) or "" if name == "pick" else ", ".join(default_objectives(value))
+        if name == "base power" and value and stated_version(grid) < 3:
+            note(f"{record.place('setting')}: {shown(key)} is ignored unless the format is {TABLES_FORMAT}/3")
+            continue
         if value and (earlier := settings.get(name)) and earlier != value:
             if name == "name":
                 note(f"{record.place('value')}: the earlier name {shown(earlier)} is ignored")
@@ -105,14 +112,26 @@ def with_dates_settled(grids: Mapping[Layout, Grid], date_order: str | None) -> 
     return {table: settled.get(read_as[table], grid) for table, grid in grids.items()}
 
 
-def own_origin(grid: Grid) -> datetime | None:
-    origin = None
-    for line in (line for line in grid.lines if _is_about(line, "origin")):
+def _setting(grid: Grid, setting: str, read: Callable[[Cell], Any]) -> Any:
+    """From its cell, and not from the text that this shows."""
+    value = None
+    for line in (line for line in grid.lines if _is_about(line, setting)):
         for position, column in grid.best_header(ABOUT).columns(ABOUT):
             if column.name == "value" and (cell := line.cells.get(position, "")) != "":
                 with at(grid.place(line.number, position, column.name)):
-                    origin = read_datetime(cell)
-    return origin
+                    value = read(cell)
+    return value
+
+
+def own_origin(grid: Grid) -> datetime | None:
+    return _setting(grid, "origin", read_datetime)
+
+
+def base_power(grid: Grid, units: Units) -> float:
+    def read(cell: Cell) -> float:
+        return NumberReader([cell], grid.delimiter, units).number(cell, partial(units.factor, "power"))
+
+    return _setting(grid, "basepower", read) or 0.0
 
 
 def stated_units(settings: Mapping[str, str]) -> Units:

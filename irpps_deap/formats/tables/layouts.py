@@ -50,6 +50,9 @@ _SKILL = Column(
 _QUANTITY = Column(
     "quantity", "number", aliases=("qty",), kin=("count", "amount", "pieces", "pcs"), written=False
 )
+_COUNT = Column(
+    "count", "number", note="How many such machines there are. Empty: 1.", aliases=("copies",), since=3
+)
 _BOTH_WAYS = Column("both ways", "cell", note="Yes, if the way back takes as long.", aliases=("symmetric",))
 
 ABOUT = Layout(
@@ -60,7 +63,7 @@ ABOUT = Layout(
 MACHINES = _layout(
     "machines",
     "One row a machine. Only machine and power are needed. Point at a header for its meaning.",
-    _columns(Machine),
+    [*_columns(Machine), _COUNT],
 )
 OPERATIONS = _layout(
     "operations",
@@ -109,6 +112,7 @@ PROGRESS = Layout(
         Column("feature", "id"),
         Column("staff", "id", aliases=("person",)),
     ),
+    later=(Column("option", "id", aliases=("speed",), since=3), Column("also", "id", since=3)),
 )
 SHIFTS = Layout(
     "shifts",

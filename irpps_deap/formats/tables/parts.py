@@ -18,7 +18,7 @@ from irpps_deap.formats.tables.outliers import note_out_of_scale
 from irpps_deap.formats.tables.sources import read_table
 from irpps_deap.formats.tables.waits import add_waits
 from irpps_deap.model.shop.entities import Part
-from irpps_deap.model.shop.instance import NEWEST_VERSION, Instance
+from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.size_limits import MOST
 from irpps_deap.model.text import counted, listed
 from irpps_deap.model.units.values import Number
@@ -106,10 +106,10 @@ def note_odd_parts(records: Sequence[Record], known: Collection[str] = ()) -> No
 def _list_layout(grid: Grid, instance: Instance) -> Layout:
     """A list states no format. In a shop with no rules, an `after` or `at` with no ids is something else."""
     if instance.has_rule_fields:
-        return PARTS.in_version(NEWEST_VERSION)
+        return PARTS.in_version(max(2, instance.version))
     header = grid.best_header(PARTS)
     texts: dict[str, set[str]] = {"part": set(), "after": set(), "at": set()}
-    for position, column in header.columns(PARTS.in_version(NEWEST_VERSION)):
+    for position, column in header.columns(PARTS.in_version(2)):
         cells = (line.cells.get(position) for line in grid.lines if line.number > header.number)
         typed = (cell.text if isinstance(cell, Number) else cell for cell in cells)
         texts.get(column.name, set()).update(text for text in typed if text and isinstance(text, str))
@@ -122,7 +122,7 @@ def _list_layout(grid: Grid, instance: Instance) -> Layout:
             not names or any({name, name.partition("#")[0]} & known[column] for name in names) or any(slips)
         )
 
-    own = tuple(column for column in PARTS.later if column.name not in known or holds_ids(column.name))
+    own = tuple(column for column in PARTS.later if column.name in known and holds_ids(column.name))
     return Layout(PARTS.name, "", PARTS.columns + own)
 
 

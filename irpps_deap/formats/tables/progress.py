@@ -1,5 +1,6 @@
 """Rows of progress, from a file or from Python."""
 
+import json
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from itertools import chain, count
@@ -27,6 +28,8 @@ Progress = PathLike | Iterable[Any]
 def _cell(value: Any) -> Cell:
     if isinstance(value, Real) and value == value:
         return Number(float(value), str(value))
+    if isinstance(value, list | tuple):
+        return json.dumps(value) if value else ""
     # In a frame, an empty date is unequal to itself, as an empty number is.
     is_empty = value is None or (isinstance(value, Real | datetime) and value != value)
     return "" if is_empty else quoted(str(value))
@@ -36,11 +39,12 @@ def progress_records(
     progress: Progress, instance: Instance, encoding: str | None, faults: Faults, vantage: Vantage = TIME_ZERO
 ) -> list[Record]:
     """From Python: a pandas frame, mappings, or tuples of part, operation, machine, start, end,
-    feature and staff.
+    feature, staff, option and also.
     """
+    layout = PROGRESS.in_version(instance.version)
     if isinstance(progress, str | OsPath):
-        return read_table(progress, PROGRESS, instance, encoding, faults, vantage=vantage)
-    names: list[Any] = [column.name for column in PROGRESS.columns]
+        return read_table(progress, layout, instance, encoding, faults, vantage=vantage)
+    names: list[Any] = [column.name for column in layout.columns]
     rows = progress.to_dict("records") if hasattr(progress, "to_dict") else progress
     keyed = [
         row if isinstance(row, Mapping) else dict(zip(chain(names, count(len(names) + 1)), row))
@@ -48,14 +52,12 @@ def progress_records(
     ]
     # Keys are read as headers are, and one that no row has is an empty column.
     keys = list(dict.fromkeys(key for row in keyed for key in row))
-    named = {column.name for key in keys if (column := PROGRESS.column_for(str(key)))}
+    named = {column.name for key in keys if (column := layout.column_for(str(key)))}
     keys += [name for name in names if name not in named]
     listed: list[Iterable[Any]] = [map(str, keys), *(map(row.get, keys) for row in keyed)]
     lines = [Line(number, dict(enumerate(map(_cell, row)))) for number, row in enumerate(listed)]
     grid = settle_dates({PROGRESS: Grid("", lines)}, instance.date_order)[PROGRESS]
     return (
-        read_records(
-            grid, PROGRESS, faults, Units.of(instance.units), origin=instance.origin, vantage=vantage
-        )
+        read_records(grid, layout, faults, Units.of(instance.units), origin=instance.origin, vantage=vantage)
         or []
     )

@@ -26,6 +26,7 @@ ENTRIES = ["actual_start", "actual_end", "other_machine", "other_person"]
 TITLES = [
     *"machine position person turn part step feature failure_mode operation status instructions".split(),
     *"planned setup_to setup_time waits_for rest next_machine due outlook chance_on_time".split(),
+    *"option also batch not_before".split(),
     *("feasibility_warning", "plan_code", *TIMES, *DATES, *ENTRIES),
 ]
 _BY_PLAIN_NAME = {plain_name(title): title for title in TITLES}

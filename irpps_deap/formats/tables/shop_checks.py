@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from difflib import get_close_matches
-from itertools import islice
+from itertools import chain, islice
 
 from irpps_deap.errors import InputError, note, shown
 from irpps_deap.formats.cells.columns import Layout
@@ -12,7 +12,7 @@ from irpps_deap.formats.records.id_lists import read_ids
 from irpps_deap.formats.records.money import currency_in
 from irpps_deap.formats.records.record import Record
 from irpps_deap.formats.tables.calendar_reader import is_for_all
-from irpps_deap.formats.tables.layouts import HOLIDAYS, MACHINES, OPERATIONS, SETUPS, SHIFTS, STAFF
+from irpps_deap.formats.tables.layouts import HOLIDAYS, MACHINES, OPERATIONS, PARTS, SETUPS, SHIFTS, STAFF
 from irpps_deap.formats.tables.staff import Crew
 from irpps_deap.model.shop.entities import Machine
 from irpps_deap.model.shop.instance import Instance
@@ -53,6 +53,9 @@ def _suspects(rows: Rows) -> Iterator[tuple[str, Record, str]]:
         yield f"calendars {shown(record.get('calendar'))} and", record, "calendar"
     for record in rows[MACHINES] or []:
         yield f"a set-up of {shown(record.get('machine'))}", record, "calendar"
+        yield f"setups: {shown(record.get('machine'))} is an outside", record, "outside"
+    for record in (record for record in rows[PARTS] or [] if record.get("size")):
+        yield f"part {shown(record.get('part'))}: its size", record, "size"
 
 
 def _far_holiday(holidays: list[Record], calendars: Mapping[str, Calendar]) -> str | None:
@@ -118,7 +121,12 @@ def note_odd_staff(rows: Rows, shop: Instance, crew: Crew) -> None:
     for record, skill, meant in crew.misspelt_skills():
         note(f"{record.place('skills')}: no operation needs the skill {shown(skill)}; is it {shown(meant)}?")
     records = {record.get("person"): record for record in reversed(rows[STAFF] or [])}
-    able = {person for one in shop.operations for option in one.options for person in option.staff}
+    able = {
+        person
+        for one in shop.operations
+        for option in one.options
+        for person in chain(option.staff, *option.also)
+    }
     if idle := [name for name in shop.person if name not in able]:
         note(f"{records[idle[0]].place('person')}: no operation can be given to {listed(map(shown, idle))}")
     always = [person.id for person in shop.staff if not person.calendar and person.id in able]
@@ -130,7 +138,7 @@ def note_odd_staff(rows: Rows, shop: Instance, crew: Crew) -> None:
 def note_odd_setups(rows: Rows, shop: Instance) -> None:
     """A set-up that can never apply makes a change of family free."""
     done_on: dict[str, set[str]] = {name: set() for name in shop.machine}
-    for operation, machine, _ in shop.option:
+    for operation, machine, *_ in shop.option:
         done_on[machine].add(shop.family(operation))
     families = set[str]().union(*done_on.values())
     sources = {setup.from_ for setup in shop.setups}

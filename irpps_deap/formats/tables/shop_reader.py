@@ -14,6 +14,7 @@ from irpps_deap.formats.records.reader import read_records, unit_mentions
 from irpps_deap.formats.records.record import Record, note_near_twins
 from irpps_deap.formats.tables import layouts
 from irpps_deap.formats.tables.about import (
+    base_power,
     own_origin,
     read_settings,
     settled_units,
@@ -24,6 +25,7 @@ from irpps_deap.formats.tables.about import (
 )
 from irpps_deap.formats.tables.calendar_reader import read_calendars
 from irpps_deap.formats.tables.layouts import HOLIDAYS, RULE_TABLES, SETUPS, SHIFTS, STAFF, TRANSPORT
+from irpps_deap.formats.tables.machine_copies import read_copies, with_copies
 from irpps_deap.formats.tables.numbered_ids import match_numbered_ids
 from irpps_deap.formats.tables.outliers import note_out_of_scale
 from irpps_deap.formats.tables.parts import note_odd_parts, part_fields
@@ -36,6 +38,7 @@ from irpps_deap.formats.tables.shop_checks import (
     placing_misfits,
 )
 from irpps_deap.formats.tables.staff import Crew
+from irpps_deap.formats.tables.working_days import WorkingDays
 from irpps_deap.model.shop.entities import Feature, Machine, Operation, Option, Part
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.precedence import topological_order
@@ -54,6 +57,8 @@ def _machines(records: list[Record], calendars: Collection[str] | None) -> dict[
             record.blame("machine", f"machine {shown(name)} is repeated")
         elif name:
             machines[name] = fields
+            with record.blaming(""):
+                Machine(name, **{"power": 0, **fields})
     return machines
 
 
@@ -62,9 +67,9 @@ def _operations(
 ) -> dict[str, dict[str, Any]]:
     """Each operation's fields, with those of its options."""
     operations: dict[str, dict[str, Any]] = {}
-    taken: set[tuple[str, str, str | None]] = set()
+    taken: set[tuple[str, str, str | None, str | None]] = set()
     for record in records:
-        option = read_fields(record, Option, {"machine": machines}, but=["staff"])
+        option = read_fields(record, Option, {"machine": machines}, but=["staff", "also"])
         name, machine = record.get("operation"), option.get("machine")
         fields = operations.setdefault(name, {"options": []}) if name else {"options": []}
         record.merge_into(fields, f"operation {shown(name)}", read_fields(record, Operation, {}))
@@ -73,12 +78,19 @@ def _operations(
         is_manned = not all(means_none(record.get(column), ()) for column in ("skill", "staff"))
         if not name or not machine or (is_manned and not staff):
             continue
-        keys = [(name, machine, person) for person in staff or [None]]
+        keys = [(name, machine, person, option.get("id")) for person in staff or [None]]
         if again := next((key for key in keys if key in taken), None):
             who = f" with {shown(again[2])}" if again[2] else ""
-            record.blame("machine", f"operation {shown(name)} has a row for {shown(machine)}{who} already")
+            hint = "; give each its own name under 'option'" * ("option" in record.positions)
+            record.blame(
+                "machine", f"operation {shown(name)} has a row for {shown(machine)}{who} already{hint}"
+            )
         taken.update(keys)
-        fields["options"].append(option | {"staff": staff})
+        fields["options"].append(option | {"staff": staff, "also": crew.also(record) if crew else ()})
+        if "attended" in option and not staff:
+            record.blame(
+                "attended", "this says how long a person is needed, but the row names no skill or staff"
+            )
     return operations
 
 
@@ -176,6 +188,8 @@ def instance_from_tables(
     stated = stated_units(about)
     mentions = (one for table, grid in tables.items() for one in unit_mentions(grid, read_as[table], stated))
     units = settled_units(stated, mentions)
+    working_days = WorkingDays(tables[layouts.OPERATIONS])
+    tables[layouts.OPERATIONS] = working_days.grid
     rows = dict[Layout, list[Record] | None].fromkeys(layouts.SHOP_TABLES)
     rows |= {table: [] for table in RULE_TABLES}
     rows |= {
@@ -194,6 +208,8 @@ def instance_from_tables(
     crew = Crew(rows[STAFF] or [], if_read(SHIFTS, calendars))
     machines = _machines(rows[layouts.MACHINES] or [], if_read(SHIFTS, calendars))
     machine_ids = if_read(layouts.MACHINES, machines)
+    copies = read_copies(rows[layouts.MACHINES] or [])
+    working_days.shorten(rows[layouts.OPERATIONS] or [], machines, calendars, origin, units)
     operations = _operations(rows[layouts.OPERATIONS] or [], machine_ids, if_read(STAFF, crew))
     setups = _setups(rows[SETUPS] or [], machines, operations) if machine_ids else []
     transport = read_transport(rows[TRANSPORT] or [], machines) if machine_ids else []
@@ -228,6 +244,7 @@ def instance_from_tables(
             date_order=date_order,
             objectives=about.get("objectives", ""),
             pick=about.get("pick"),
+            base_power=base_power(grids[layouts.ABOUT], units) if about.get("base power") else 0,
         )
     _note_odd_machines(rows[layouts.MACHINES] or [], shop)
     note_idle_calendars(rows, shop)
@@ -235,4 +252,4 @@ def instance_from_tables(
     note_odd_setups(rows, shop)
     for table in (table for table in tables if table not in (SHIFTS, HOLIDAYS)):
         note_out_of_scale(rows[table] or [], read_as[table], shop)
-    return shop
+    return with_copies(shop, copies) if copies else shop

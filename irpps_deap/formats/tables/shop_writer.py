@@ -15,6 +15,7 @@ from irpps_deap.formats.records.id_lists import either_cell, ids_cell
 from irpps_deap.formats.tables import layouts
 from irpps_deap.formats.tables.about import unit_rows
 from irpps_deap.formats.tables.calendar_writer import holiday_rows, shift_rows
+from irpps_deap.formats.tables.crews import lists_cell
 from irpps_deap.formats.tables.layouts import (
     HOLIDAYS,
     RULE_TABLES,
@@ -48,6 +49,7 @@ def _about_rows(instance: Instance, version: int) -> Iterator[Row]:
     origin: list[Any] = [["origin", instance.origin and datetime_text(instance.origin)]] if rules else []
     origin += [["date order", instance.date_order]] if instance.date_order else []
     defaults: list[Any] = [["objectives", ", ".join(instance.objectives) or None], ["pick", instance.pick]]
+    defaults += [["base power", instance.base_power or None]] if version > 2 else []
     for setting, value in (*settings, *unit_rows(instance.units), *origin, *(defaults if rules else [])):
         yield {"setting": setting, "value": value}
 
@@ -56,7 +58,14 @@ def _operation_rows(instance: Instance) -> Iterator[Row]:
     for one in instance.operations:
         terms = row_of(one, instance)
         for option in one.options:
-            yield row_of(option, instance) | {"staff": either_cell(option.staff, instance.person)} | terms
+            yield (
+                row_of(option, instance)
+                | {
+                    "staff": either_cell(option.staff, instance.person),
+                    "also": lists_cell(option.also, instance.person),
+                }
+                | terms
+            )
             terms = {"operation": one.id}
 
 

@@ -9,7 +9,8 @@ from typing import Any
 from irpps_deap.errors import note, shown, unknown
 from irpps_deap.formats.records.declared_fields import read_fields
 from irpps_deap.formats.records.id_lists import known_ids, means_none, read_ids, split_at_or
-from irpps_deap.formats.records.record import Record
+from irpps_deap.formats.records.record import Record, matching_id
+from irpps_deap.formats.tables.crews import read_lists
 from irpps_deap.model.shop.rules import Person
 
 _TOGETHER = re.compile(r"\s*(?:[+&]|\band\b|,)\s*")
@@ -43,7 +44,11 @@ class Crew:
         text = record.get("staff") or ""
         names = split_at_or(text, self._fields)
         if not _all_known(names, self._fields) and _all_known(_TOGETHER.split(text), self._fields):
-            record.blame("staff", "an operation takes one person; if either will do, type 'or' between them")
+            record.blame(
+                "staff",
+                "an operation takes one person; if either will do, type 'or' between them, "
+                "and if they work together, put the others under 'also'",
+            )
             return []
         named = known_ids(record, "staff", "person", self._fields, split_at_or)
         if len(set(named)) > 1 and names == read_ids(text, self._fields) and not text.startswith('["'):
@@ -68,6 +73,25 @@ class Crew:
             record.blame("skill", f"{unknown('skill', skill, self._skilled)}: nobody in 'staff' has it")
         self._needed.add(_folded(skill))
         return list(self._skilled.get(_folded(skill), ()))
+
+    def also(self, record: Record) -> list[list[str]]:
+        """Those who can be each further member of a row's crew. A skill stands for all who have it."""
+        lists = []
+        for names in read_lists(record.get("also"), self._fields):
+            lists.append(able := list[str]())
+            for name in names:
+                if person := matching_id(name, self._fields):
+                    able.append(person)
+                elif _folded(name) in self._skilled:
+                    self._needed.add(_folded(name))
+                    able += self._skilled[_folded(name)]
+                elif len(read_ids(name)) > 1:
+                    record.blame(
+                        "also", "type + between those who are all needed, and 'or' where one will do"
+                    )
+                else:
+                    record.blame("also", unknown("person or skill", name, [*self._fields, *self._skilled]))
+        return list(filter(None, lists))
 
     def misspelt_skills(self) -> Iterator[tuple[Record, str, str]]:
         """A skill that nothing needs, with a needed one that it resembles or holds and its person lacks."""

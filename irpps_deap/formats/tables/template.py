@@ -1,7 +1,8 @@
 """The small shop of `irpps template`. All its values are invented."""
 
-from irpps_deap.model.shop.entities import Feature, Machine, Operation, Part
+from irpps_deap.model.shop.entities import Feature, Machine, Operation, Option, Part
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.rules import Person, Setup
 
 
 def example_shop() -> Instance:
@@ -38,3 +39,35 @@ def example_shop() -> Instance:
     units = {"time": "h", "energy": "kWh"}
     shop = Instance(machines, operations, features, parts, "Example shop (invented values)", units)
     return shop.replace(objectives=("energy", "makespan", "tardiness"), pick="recommended")
+
+
+def full_example_shop() -> Instance:
+    """The same shop with a batch, outside work, tending, a crew, two speeds and a buffer."""
+    shop = example_shop()
+    changes = {"Washer": {"capacity": 3}, "Spray booth": {"buffer": 1}}
+    operations = [
+        Operation(
+            "Weld", [Option("Welder", (2, 3), staff="Welder 1", also=[["Fitter 1", "Fitter 2"], ["Fixture"]])]
+        ),
+        Operation(
+            "Spray",
+            [
+                Option("Spray booth", (1.5, 2), staff=["Fitter 1", "Fitter 2"], attended=0.25),
+                Option("Coater", (4, 6), cost=80),
+            ],
+        ),
+        Operation(
+            "Polish",
+            [Option("Old grinder", (0.5, 1), id="fast"), Option("Old grinder", (1, 1.5), 4, id="slow")],
+        ),
+    ]
+    return shop.replace(
+        machines=[
+            *(one.replace(**changes.get(one.id, {})) for one in shop.machines),
+            Machine("Coater", 0, outside=True),
+        ],
+        operations=(dict(shop.operation) | {one.id: one for one in operations}).values(),
+        staff=map(Person, ("Welder 1", "Fitter 1", "Fitter 2", "Fixture")),
+        setups=[Setup("Spray", 0.25, machine="Spray booth", attended=True)],
+        base_power=1.5,
+    )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from irpps_deap.model.plans.replay import Plan
-from irpps_deap.model.results.history import person_of
+from irpps_deap.model.shop.terms import terms_of
 
 _PART, _MACHINE, _PERSON = 0, 3, 4
 
@@ -14,7 +14,7 @@ _PART, _MACHINE, _PERSON = 0, 3, 4
 class Changes(NamedTuple):
     """Counts of the old plan's operations. None counts twice, and new work does not count."""
 
-    machine: int  # On another machine or with another person, or gone with their route.
+    machine: int  # On another machine or with another person or option, or gone with their route.
     order: int  # Out of their old order, on their machine, in their part or for their person.
 
 
@@ -24,7 +24,7 @@ def step_keys(plan: Plan) -> list[tuple[Any, ...]]:
     keys = []
     for row in plan:
         seen[tuple(row[:3])] += 1
-        keys.append((*row[:4], person_of(row), seen[tuple(row[:3])]))
+        keys.append((*row[:4], *terms_of(row)[:3], seen[tuple(row[:3])]))
     return keys
 
 

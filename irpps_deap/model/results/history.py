@@ -1,6 +1,8 @@
 """What a replanned result remembers of the day so far."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from attrs import field, frozen
@@ -8,20 +10,23 @@ from attrs import field, frozen
 from irpps_deap.errors import shown
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.rows import Solution
+from irpps_deap.model.shop.commitments import Commitments
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.jobs import Job
+from irpps_deap.model.shop.terms import Terms, terms_of
 
-# A part, a feature, an operation, a machine and, if it needs one, a person.
-Step = tuple[str, ...]
+# A part, a feature, an operation, a machine and, as far as they are needed, its Terms.
+Step = tuple[Any, ...]
 State = Literal["done", "running", "aborted"]
 
 
 def person_of(row: Sequence[Any]) -> str | None:
     """Of a row, a piece of work or a step."""
-    return getattr(row, "staff", row[4] if len(row) > 4 and isinstance(row[4], str) else None)
+    return terms_of(row).staff
 
 
 def step_of(row: Sequence[Any]) -> Step:
-    return (*row[:4], person) if (person := person_of(row)) else tuple(row[:4])
+    return (*row[:4], *terms_of(row).trimmed())
 
 
 class Work(NamedTuple):
@@ -36,6 +41,12 @@ class Work(NamedTuple):
     state: State
     assumed: Literal["all", "end"] | None = None  # What was taken from the plan, and not reported.
     staff: str | None = None
+    option: str | None = None
+    also: tuple[str, ...] = ()
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.staff, self.option, self.also)
 
     def __str__(self) -> str:
         person = f" with {shown(self.staff)}" if self.staff else ""
@@ -45,7 +56,30 @@ class Work(NamedTuple):
         return self._replace(end=Interval(time), state="done", assumed=self.assumed or "end")
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in self._asdict().items() if value or key != "staff"}
+        return {key: value for key, value in self._asdict().items() if value or key not in Terms._fields}
+
+
+def batch_key(instance: Instance, work: Work) -> Hashable:
+    """What starts at one time on a machine with a capacity is one batch."""
+    return (work.machine, round(work.start, 6)) if instance.machine[work.machine].capacity else work
+
+
+def jobs_of(instance: Instance, every: Iterable[Work]) -> dict[Work, Job]:
+    """The job that each piece of work belongs to."""
+    batches = defaultdict(list)
+    for work in every:
+        batches[batch_key(instance, work)].append(work)
+    return {work: job for batch in batches.values() for job in [instance.job(batch)] for work in batch}
+
+
+def holds(instance: Instance, work: Work, job: Job) -> dict[tuple[str, str], Interval]:
+    """The part, the machine and the people that some work keeps, each with the time until which it does."""
+    held = dict.fromkeys([("part", work.part), *(("person", one) for one in work.also)], work.end)
+    if not instance.machine[work.machine].outside:
+        held["machine", work.machine] = work.end
+    if work.staff:
+        held["person", work.staff] = Interval(*(job.hours.left_alone(work.start, end) for end in work.end))
+    return held
 
 
 class Stoppage(NamedTuple):
@@ -94,6 +128,23 @@ class History:
         kept, sources = [work for work in self.work if work.state != "aborted"], self.instance.sources
         rank = {part: number for number, part in enumerate(sources) if sources[part]}
         return sorted(kept, key=lambda work: rank.get(work.part, -1))
+
+    @cached_property
+    def jobs(self) -> dict[Work, Job]:
+        return jobs_of(self.instance, self.work)
+
+    def held_by_running_work(self) -> dict[tuple[str, str], Interval]:
+        held: dict[tuple[str, str], Interval] = {}
+        for work in (work for work in self.work if work.state == "running"):
+            for holder, until in holds(self.instance, work, self.jobs[work]).items():
+                held[holder] = until.maximum(held.get(holder, until))
+        return held
+
+    def with_waiting_parts(self, remaining: Instance) -> Instance:
+        """The remaining instance, in which begun parts keep their places at machines with a buffer."""
+        places = {work.part: self.instance.machine[work.machine] for work in self.work}.items()
+        waiting = tuple((p, at.id) for p, at in places if at.buffer is not None and remaining.part[p].defects)
+        return remaining.replace(commitments=Commitments(waiting=waiting)) if waiting else remaining
 
     def whole_plan(self, rows: Sequence[Sequence[Any]]) -> tuple[Instance, list[Sequence[Any]]]:
         """The day's instance and its plan, if `rows` follow the work so far, without the cancelled parts."""

@@ -57,8 +57,9 @@ class Result(Front):
                 solution["objectives"] |= {
                     name: [value, value] for name, value in zip(SIDE_OBJECTIVES, sides)
                 }
+        is_delayed = any(row.not_before for solution in self.solutions for row in solution.schedule)
         return {
-            "format": f"{RESULT_FORMAT}/{max(one.version for one in instances)}",
+            "format": f"{RESULT_FORMAT}/{max(3 * is_delayed, *(one.version for one in instances))}",
             "instance": self.instance.to_dict(),
             "settings": settings,
             "statistics": dict(self.statistics),

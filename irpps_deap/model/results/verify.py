@@ -7,8 +7,9 @@ from irpps_deap.errors import InvalidPlan, shown, unknown
 from irpps_deap.model.goals.dominance import covers
 from irpps_deap.model.goals.limits import is_limit
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.plans.replay import check_plan, row_fault
+from irpps_deap.model.plans.replay import replay
 from irpps_deap.model.plans.rows import Solution
+from irpps_deap.model.plans.validity import check_routes, row_fault
 from irpps_deap.model.results.bound_gaps import beats
 from irpps_deap.model.results.history import History, step_of
 from irpps_deap.model.results.lateness import limited
@@ -83,10 +84,11 @@ def _check_history(result: Result, history: History) -> None:
                 _replayed(result, plan)
             else:
                 _check_commitments(history, plan)
-            check_plan(*history.whole_plan(plan.schedule))
+            check_routes(*history.whole_plan(plan.schedule))
             if any(row.start.low < history.now - ROUNDING for row in plan.schedule):
                 raise InvalidPlan(f"it starts before now ({history.now:g})")
             _check_held(history, plan)
+            _check_blocked(history, result, plan)
         except InvalidPlan as fault:
             raise InvalidPlan(f"with {name}: {fault}") from None
 
@@ -122,19 +124,24 @@ def _check_commitments(history: History, plan: Solution) -> None:
 
 def _check_held(history: History, plan: Solution) -> None:
     """No row may use what running work still holds, a machine that is down or a person who is absent."""
-    held: dict[tuple[str, str | None], tuple[float, float]] = {}
-    for work in history.work:
-        if work.state == "running":
-            holders = ("part", work.part), ("machine", work.machine), ("person", work.staff)
-            held |= {holder: work.end for holder in holders if holder[1]}
+    held: dict[tuple[str, str], tuple[float, float]] = dict(history.held_by_running_work())
     for kind, stopped in (("machine", history.down), ("person", history.absent)):
         for name, until in stopped.items():
             held[kind, name] = (math.inf, math.inf) if until is None else (until, until)
     for number, row in enumerate(plan.schedule, 1):
         parts = (("part", name) for name in (row.part, *history.instance.sources[row.part]))
-        for holder in (("machine", row.machine), ("person", row.staff), *parts):
+        for holder in (("machine", row.machine), *(("person", one) for one in row.terms.crew), *parts):
             if any(start < free - ROUNDING for start, free in zip(row.start, held.get(holder, ()))):
                 raise InvalidPlan(f"row {number}: {holder[0]} {shown(holder[1])} is not free at {row.start}")
+
+
+def _check_blocked(history: History, result: Result, plan: Solution) -> None:
+    """The result's instance does not know the parts that wait in buffers at the time of the replan."""
+    shop = history.with_waiting_parts(result.instance)
+    rows = replay(shop, plan.schedule).schedule if shop is not result.instance else ()
+    for number, (row, true) in enumerate(zip(plan.schedule, rows), 1):
+        if not _close(row.start, true.start):
+            raise InvalidPlan(f"row {number}: {shown(row.machine)} is blocked until {true.start}")
 
 
 def _close(stated: Interval, true: Interval) -> bool:

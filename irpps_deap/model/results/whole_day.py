@@ -11,14 +11,15 @@ from irpps_deap.dates.showing import date_of, moment_text
 from irpps_deap.errors import InputError
 from irpps_deap.model.goals.objectives import OBJECTIVES, Tally, objective_label
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.plans.energy import gap_before, setup_energy
-from irpps_deap.model.plans.replay import HIGH, LOW, check_plan, finish_of, intervals_of, replay_side
+from irpps_deap.model.plans.energy import gap_of, setup_energy
+from irpps_deap.model.plans.replay import HIGH, LOW, finish_of, intervals_of, replay_side
 from irpps_deap.model.plans.rows import Solution
-from irpps_deap.model.plans.timing import Timed
+from irpps_deap.model.plans.validity import check_plan
 from irpps_deap.model.results.front import Front
-from irpps_deap.model.results.history import History, Work
+from irpps_deap.model.results.history import History, Work, batch_key
 from irpps_deap.model.shop.entities import Machine
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.jobs import Job, JobHours
 from irpps_deap.model.text import counted, interval_text, listed, text_table
 from irpps_deap.model.tolerances import ROUNDING
 
@@ -88,35 +89,32 @@ class _Meter:
                 total, counted_to = total + self._hours.open_time(begin, until), until
         return total
 
-    def _set_up(self, account: Tally, family: str, room: float = inf) -> None:
+    def _set_up(self, account: Tally, family: str, room: float = inf, wage: float = 0.0) -> None:
         machine, setup = self._machine, self._whole.setup(self._machine.id, self._family, family)
         duration = min(setup.time[self._side], room) if setup else 0.0
-        account.energy += setup_energy(machine, Timed(0, 0, 0, 0, 0, setup, duration))
-        account.cost += duration * machine.rate
+        account.energy += setup_energy(machine, setup, duration)
+        account.cost += duration * (machine.rate + wage * bool(setup and setup.attended))
         account.loads[machine.id] += duration
         self._family, self._setting_up = family, self._setting_up + duration
 
     def wait(self, account: Tally, start: float, planned_setup: float = 0.0) -> None:
         """All open time up to `start` is one gap, less set-ups and the time that the machine was down."""
         busy = self._setting_up + planned_setup + self._down_until(start)
-        prepared = self._hours.work(self._free, busy)[1] if busy else self._free
-        if self._has_worked and start > prepared:
-            timed = Timed(self._free, prepared, start, start, 0, None, busy)
-            account.energy += gap_before(self._whole, self._machine, timed).energy
+        if self._has_worked:
+            idle = self._hours.open_time(self._free, start) - busy
+            account.energy += gap_of(self._machine, self._free, start, idle).energy
 
-    def work(self, account: Tally, work: Work) -> None:
-        whole, end = self._whole, work.end[self._side]
-        room = max(0.0, self._hours.open_time(self._free, work.start))
-        self._set_up(account, whole.family(work.operation), room)
-        self.wait(account, work.start)
-        option, worked = (
-            whole.option_of(work),
-            whole.hours(work.machine, work.staff).open_time(work.start, end),
-        )
-        account.energy += worked * whole.power(option)
-        account.cost += option.cost + worked * whole.rate(work.machine, work.staff)
-        account.loads[work.machine] += worked
+    def work(self, account: Tally, work: Work, job: Job) -> None:
+        worked = job.hours.worked(work.start, end := work.end[self._side])
+        account.energy += worked * job.power
+        account.cost += job.cost(worked)
         account.last_end = max(account.last_end, end)
+        if self._machine.outside:
+            return
+        room = max(0.0, self._hours.open_time(self._free, work.start))
+        self._set_up(account, self._whole.family(work.operation), room, job.wage)
+        self.wait(account, work.start)
+        account.loads[work.machine] += worked
         self._free, self._has_worked, self._setting_up = end, True, 0.0
         # Work that begins during a stoppage shows that it was over early.
         self._stoppages = [one for one in self._stoppages if one[0] > work.start or work.state == "aborted"]
@@ -129,12 +127,25 @@ class _Meter:
             self._set_up(account, family if family in known else family.rpartition(" (set up)")[0])
 
 
+def _share_base_power(accounts: Mapping[str, Tally], power: float, now: float) -> None:
+    """What is to come has counted it from 0 to its own end."""
+    last, planned = max(one.last_end for one in accounts.values()), accounts[TO_COME].last_end
+    accounts[DONE].energy += power * min(now, last)
+    accounts[TO_COME].energy -= power * min(now, planned)
+    accounts[RUNNING].energy += power * max(0.0, last - max(now, planned))
+
+
 def _accounts(history: History, rest: Instance, plan: Solution, side: int) -> dict[str, Tally]:
     whole, planned = history.instance, replay_side(rest, plan.schedule, side)
     accounts = {stage: Tally() for stage in STAGES}
     meters = {machine.id: _Meter(history, machine, side) for machine in whole.machines}
-    for work in sorted(history.work, key=lambda work: (work.start, work.end.high)):
-        meters[work.machine].work(accounts[_stage(work)], work)
+    # The member of a batch that ends last stands for all.
+    in_turn = sorted(history.work, key=lambda work: (work.start, work.end.high))
+    for work in {
+        batch_key(whole, work) if whole.machine[work.machine].capacity else turn: work
+        for turn, work in enumerate(in_turn)
+    }.values():
+        meters[work.machine].work(accounts[_stage(work)], work, history.jobs[work])
     first = {row.machine: timed for row, timed in reversed(list(zip(plan.schedule, planned.rows)))}
     for name, meter in meters.items():
         meter.prepare(accounts[RUNNING], rest.machine[name].family)
@@ -142,6 +153,7 @@ def _accounts(history: History, rest: Instance, plan: Solution, side: int) -> di
             meter.wait(accounts[RUNNING], first[name].start, first[name].setup_duration)
 
     accounts[TO_COME] = evolve(planned.tally, finishes=[])
+    _share_base_power(accounts, whole.base_power, history.now)
 
     ends = {work.part: (_stage(work), work.end[side]) for work in history.kept}
     ends |= {part: (TO_COME, end) for part, end in planned.ends.items()}
@@ -153,12 +165,13 @@ def _accounts(history: History, rest: Instance, plan: Solution, side: int) -> di
     return accounts
 
 
-def _is_out_of_hours(work: Work, whole: Instance) -> bool:
-    hours = whole.hours(work.machine, work.staff)
-    if hours.work(work.start, 0)[0] > work.start + ROUNDING and work.end.low > work.start:
+def _is_out_of_hours(work: Work, hours: JobHours) -> bool:
+    if hours.end(work.start, 0) > work.start + ROUNDING and work.end.low > work.start:
         return True
-    worked = hours.open_time(work.start, work.end.low)
-    return work.state == "done" and hours.work(work.start, worked)[1] < work.end.low - ROUNDING
+    return (
+        work.state == "done"
+        and hours.end(work.start, hours.worked(work.start, work.end.low)) < work.end.low - ROUNDING
+    )
 
 
 def _notes(history: History) -> Iterator[str]:
@@ -169,7 +182,7 @@ def _notes(history: History) -> Iterator[str]:
         yield f"Spent on cancelled parts, which are never late: {counted(in_vain, 'operation')}."
     if assumed := sum(bool(work.assumed) for work in begun):
         yield f"The times of {counted(assumed, 'begun operation')} are assumed, not reported."
-    if outside := [work for work in begun if _is_out_of_hours(work, whole)]:
+    if outside := [work for work in begun if _is_out_of_hours(work, history.jobs[work].hours)]:
         yield f"Work in closed time is not counted: {listed(map(str, outside), 3)}."
     if whole.setups:
         yield "Past set-ups are inferred from the order of the work; one made in vain may be missing."

@@ -11,8 +11,11 @@ Defect = tuple[str, str]  # A part and a feature.
 class FixedStep(NamedTuple):
     operation: str
     choices: tuple[int, ...]  # Which of the operation's `Instance.choices` are left.
+    also: tuple[str, ...] = ()  # Its helpers, if those are fixed too.
+    joins: bool = False  # Whether it is frozen in one batch with the step before it.
 
 
 class Commitments(NamedTuple):
     routes: Mapping[Defect, tuple[FixedStep, ...]] = immutabledict()  # The one route left to a defect.
     first: tuple[Defect, ...] = ()  # Every plan begins with the next step of each of these in turn.
+    waiting: tuple[tuple[str, str], ...] = ()  # Parts that keep a place at a machine with a buffer.

@@ -10,12 +10,14 @@ from irpps_deap.model.checks import identifier, no_repeats, several, time_interv
 from irpps_deap.model.interval import Interval, IntervalLike
 from irpps_deap.model.shop.fields import (
     COST,
+    COUNT,
     DUE_TIME,
     DURATION,
     ENERGY,
     FAMILY,
     FLAG,
     ID,
+    ID_LISTS,
     IDS,
     LENGTH,
     NUMBER,
@@ -65,13 +67,37 @@ class Machine(Entity):
     calendar: str | None = calendar_field()
     family: str | None = declared(FAMILY, "What it is set up for at first, if known.", default=None, since=2)
     rate: float = rate_field()
+    capacity: float | None = declared(
+        NUMBER,
+        "How much it takes in one batch, in the parts' sizes. Empty: one part at a time.",
+        default=None,
+        since=3,
+        aliases=("batchsize",),
+    )
+    outside: bool = declared(
+        FLAG, "Yes for a supplier, who takes any number of parts at once.", default=False, since=3
+    )
+    buffer: int | None = declared(
+        COUNT,
+        "How many finished parts can wait at it while it works. Empty: any number.",
+        default=None,
+        since=3,
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.capacity == 0:
+            raise InputError("capacity: nothing fits into 0; leave it out for one part at a time")
+        for name in ("capacity", "buffer"):
+            if self.outside and getattr(self, name) is not None:
+                raise InputError(f"{name}: an outside machine takes any number of parts, so it has none")
 
 
 @entity
 class Option(Entity):
     """One machine that can do an operation, with one of `staff` if any are named.
 
-    `power` defaults to the machine's.
+    `power` defaults to the machine's. That person is needed only for the first `attended` of the work, and
+    one from each list in `also` for all of it. Options with one machine and person differ in their `id`.
     """
 
     machine: str = declared(ID, "From the machines sheet.", refers="machine")
@@ -86,6 +112,32 @@ class Option(Entity):
         aliases=("person", "people"),
     )
     cost: float = declared(COST, "Of doing it once on this machine. Empty: 0.", default=0, since=2)
+    id: str | None = declared(
+        FAMILY,
+        "A name such as slow or fast, if two rows have the same machine and person.",
+        default=None,
+        since=3,
+        title="option",
+        aliases=("speed",),
+    )
+    attended: float | None = declared(
+        LENGTH,
+        "How long the person is needed at the start. Empty: all the time.",
+        default=None,
+        since=3,
+        aliases=("attendedtime", "tending"),
+    )
+    also: tuple[tuple[str, ...], ...] = declared(
+        ID_LISTS,
+        "More people, skills or tools, for the whole operation, as in: Ann or Bo + Fixture.",
+        default=(),
+        since=3,
+        refers="person",
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.attended is not None and not self.staff:
+            raise InputError("attended: it says how long a person is needed, but no staff is given")
 
 
 def _options(values: Mapping[str, IntervalLike] | Iterable[Option]) -> tuple[Option, ...]:
@@ -94,8 +146,13 @@ def _options(values: Mapping[str, IntervalLike] | Iterable[Option]) -> tuple[Opt
     options = several(Option, values)
     if not options:
         raise InputError("no machine is given")
-    no_repeats("machine", (option.machine for option in options if not option.staff))
-    no_repeats("machine and person", ((option.machine, one) for option in options for one in option.staff))
+    unnamed = [option for option in options if not option.id]
+    no_repeats("machine", (option.machine for option in unnamed if not option.staff))
+    no_repeats("machine and person", ((option.machine, one) for option in unnamed for one in option.staff))
+    no_repeats(
+        "option",
+        ((o.id, o.machine, one)[: 2 + bool(one)] for o in options if o.id for one in o.staff or [""]),
+    )
     return options
 
 
@@ -191,4 +248,8 @@ class Part(Entity):
     )
     at: str | None = declared(
         ID, "The machine at which it lies, if transport takes time.", default=None, since=2, refers="machine"
+    )
+    size: float = declared(NUMBER, "How much of a machine's capacity it takes. Empty: 1.", default=1, since=3)
+    order: str | None = declared(
+        FAMILY, "The work order that it belongs to.", default=None, since=3, aliases=("workorder",)
     )

@@ -20,7 +20,7 @@ Money = Literal["each", "per time"]
 class Kind(NamedTuple):
     convert: Callable[[Any], Any]
     json: Any = Any  # Its type in a JSON file, where `convert` would take more.
-    cell: Literal["id", "ids", "family", "flag", "number", "interval"] | None = None  # None has no column.
+    cell: Literal["id", "ids", "lists", "family", "flag", "number", "interval"] | None = None  # Or no column.
     quantity: Quantity | None = None
     money: Money | None = None
     members: type | None = None  # Of a list of entities.
@@ -36,11 +36,28 @@ def identifiers(values: str | Iterable[str]) -> tuple[str, ...]:
     return (identifier(values),) if isinstance(values, str) else tuple(map(identifier, values))
 
 
+def _id_lists(values: Iterable[str | Iterable[str]]) -> tuple[tuple[str, ...], ...]:
+    lists = tuple(
+        tuple(dict.fromkeys(identifiers(one))) for one in ([values] if isinstance(values, str) else values)
+    )
+    if not all(lists):
+        raise InputError(f"list {lists.index(()) + 1} is empty")
+    return lists
+
+
+def _count(value: Any) -> int:
+    if not (number := amount(value)).is_integer():
+        raise InputError(f"expected a whole number, not {number:g}")
+    return int(number)
+
+
 ID = Kind(identifier, str, "id")
 IDS = Kind(identifiers, list[str], "ids")
+ID_LISTS = Kind(_id_lists, list[list[str]], "lists")
 FAMILY = Kind(identifier, str, "family")  # An id that no table lists.
 FLAG = Kind(_flag, bool, "flag")
 NUMBER = Kind(amount, cell="number")
+COUNT = Kind(_count, cell="number")
 POWER = NUMBER._replace(quantity="power")
 ENERGY = NUMBER._replace(quantity="energy")
 COST = NUMBER._replace(money="each")
@@ -172,5 +189,6 @@ def references(owner: Any) -> Iterator[tuple[str, str]]:
     """The ids that an entity and its members name, each behind what it is the id of."""
     for field in _referring(owner.__class__):
         value = getattr(owner, field.name)
+        value = sum(value, ()) if field.kind is ID_LISTS else value
         for member in value if isinstance(value, tuple) else filter(None, [value]):
             yield from [(field.refers, member)] if field.refers else references(member)

@@ -13,14 +13,14 @@ from irpps_deap.model.size_limits import MOST_PERIODS
 from irpps_deap.model.tolerances import INSTANT
 
 
-def _joined(windows: Iterable[Window]) -> list[Window]:
-    joined: list[Window] = []
+def joined(windows: Iterable[Window]) -> list[Window]:
+    merged: list[Window] = []
     for begin, end in sorted(windows):
-        if joined and begin <= joined[-1][1] + INSTANT:
-            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        if merged and begin <= merged[-1][1] + INSTANT:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
         else:
-            joined.append((begin, end))
-    return joined
+            merged.append((begin, end))
+    return merged
 
 
 def _between(windows: Sequence[Window]) -> list[Window]:
@@ -39,7 +39,7 @@ def _common(ours: Sequence[Window], theirs: Sequence[Window]) -> list[Window]:
 
 def _repeating(calendars: Iterable[Calendar]) -> list[tuple[float, list[Window]]]:
     """The period and the windows of each that is not open throughout its period."""
-    patterns = [(one.period, _joined(one.open)) for one in calendars if one.period]
+    patterns = [(one.period, joined(one.open)) for one in calendars if one.period]
     return [(period, own) for period, own in patterns if own[0][1] - own[0][0] < period - INSTANT]
 
 
@@ -77,10 +77,10 @@ class Hours:
 
     def __init__(self, calendars: Sequence[Calendar] = ()) -> None:
         self.period, settled = _extent(calendars)
-        layers = [_between(_joined(window for one in calendars for window in one.closed))]
+        layers = [_between(joined(window for one in calendars for window in one.closed))]
         for period, windows in _repeating(calendars):
             turns = range(round((settled + 2 * self.period) / period))
-            layers.append(_joined((n * period + a, n * period + b) for n in turns for a, b in windows))
+            layers.append(joined((n * period + a, n * period + b) for n in turns for a, b in windows))
         stretches = reduce(_common, layers) if calendars else layers[0]
         # A stretch that begins right at a period's edge must fall on one side of it, whatever the rounding.
         edge = settled - 1e-7 * self.period
@@ -110,6 +110,15 @@ class Hours:
             if not self.period and row == self.first_repeating:
                 return
             row, turns = (row + 1, turns) if row + 1 < len(self.ends) else (self.first_repeating, turns + 1)
+
+    def stretches_before(self, time: float) -> Iterator[Window]:
+        """Whole ones, back from the first that ends after a time."""
+        row, turns = self._find(time)
+        while row >= 0:
+            yield self.begins[row] + turns * self.period, self.ends[row] + turns * self.period
+            row, turns = (
+                (len(self.ends) - 1, turns - 1) if turns and row == self.first_repeating else (row - 1, turns)
+            )
 
     def work(self, ready: float, duration: float, room: float = 0.0) -> Window:
         """When work starts and ends that begins in the first stretch with `room`, and pauses while closed."""

@@ -1,8 +1,9 @@
 """A shop and the parts that wait in it."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from irpps_deap.model.interval import Interval
 from irpps_deap.model.shop.commitments import Commitments
 from irpps_deap.model.shop.entities import Feature, Machine, Operation, Option, Part
 from irpps_deap.model.shop.fields import (
+    POWER,
     Entity,
     Kind,
     as_json,
@@ -28,10 +30,13 @@ from irpps_deap.model.shop.fields import (
     versions_used,
 )
 from irpps_deap.model.shop.hours import ALWAYS, Hours
+from irpps_deap.model.shop.jobs import Job
 from irpps_deap.model.shop.precedence import Precedence, part_sources
 from irpps_deap.model.shop.rules import Calendar, Person, Setup, Transport, local_time, order_of_dates
 from irpps_deap.model.shop.staffing import MOST_CAUSES, Availability, Choice
+from irpps_deap.model.shop.terms import NO_TERMS, Terms, terms_of
 from irpps_deap.model.size_limits import check_count
+from irpps_deap.model.tolerances import INSTANT
 
 INSTANCE_FORMAT = "irpps-instance"
 _DEFAULTS = ("objectives", "pick")
@@ -76,6 +81,7 @@ class Instance(Entity):
     # What `solve` and `pick` take when they are given none.
     objectives: tuple[str, ...] = declared(Kind(default_objectives, list[str]), default=(), since=2)
     pick: str | None = declared(Kind(default_pick, str), default=None, since=2)
+    base_power: float = declared(POWER, default=0, since=3)  # Drawn from 0 to the makespan.
     # Only while a replan searches. Its result has them in the history.
     commitments: Commitments = field(converter=_commitments, default=Commitments(), kw_only=True)
 
@@ -88,7 +94,11 @@ class Instance(Entity):
                 no_repeats("id", (one.id for one in entities if hasattr(one, "id")))
         check_count(
             "choices of a machine and a person",
-            sum(len(o.staff) for op in self.operations for o in op.options),
+            sum(
+                max(len(o.staff), bool(o.also)) * (1 + len(o.also))
+                for op in self.operations
+                for o in op.options
+            ),
         )
         for kind, entities in lists.items():
             self._check_references(kind, entities)
@@ -114,6 +124,10 @@ class Instance(Entity):
     def _check_pairs(self) -> None:
         with at("setups"):
             no_repeats("the set-up (machine, from, to)", ((s.machine, s.from_, s.to) for s in self.setups))
+            for name in (
+                one.machine for one in self.setups if one.machine and self.machine[one.machine].outside
+            ):
+                raise InputError(f"{shown(name)} is an outside machine, and so has no set-ups")
             check_count("pairs of set-up families", sum(len(own) ** 2 for own in self.families_on.values()))
         with at("transport"):
             no_repeats("the way", ((trip.from_, trip.to) for trip in self.transport))
@@ -143,6 +157,20 @@ class Instance(Entity):
                     causes = "; ".join(islice(self.availability.impossible_options(lost), MOST_CAUSES))
                     defect = f"{shown(feature)} ({shown(mode)})"
                     raise InputError(f"{causes}; so part {shown(part.id)} has no way left to repair {defect}")
+                if not self.routes_for(part.id, feature):
+                    raise InputError(self._too_large(part, feature))
+
+    def _too_large(self, part: Part, feature: str) -> str:
+        steps = (name for route in self.routes[feature, part.defects[feature]] for name in route)
+        name = next(name for name in steps if not self.choices_for(part.id, name))
+        largest = max(
+            (self.machine[one.machine] for one in self.options(name)), key=lambda one: one.capacity or 0
+        )
+        return (
+            f"part {shown(part.id)}: its size of {part.size:g} is too large for {shown(name)}, which "
+            f"{shown(feature)} needs; the largest machine for that, {shown(largest.id)}, "
+            f"holds {largest.capacity:g}"
+        )
 
     @cached_property
     def machine(self) -> Mapping[str, Machine]:
@@ -163,7 +191,9 @@ class Instance(Entity):
     @cached_property
     def routes(self) -> Mapping[tuple[str, str], Routes]:
         """The routes of each (feature id, failure mode id), without those that can never be done."""
-        lost = {name for name, own in self.choices.items() if not own} if self.calendars else set()
+        lost = (
+            {name for name, own in self.choices.items() if not own} if self.calendars or self.staff else set()
+        )
         return immutabledict(
             {(f.id, m.id): tuple(filter(lost.isdisjoint, m.routes)) for f in self.features for m in f.modes}
         )
@@ -183,24 +213,83 @@ class Instance(Entity):
         return {operation.id: self.availability.choices(operation) for operation in self.operations}
 
     @cached_property
-    def option(self) -> Mapping[tuple[str, str, str | None], Option]:
-        """The option of each (operation id, machine id, person id or None)."""
-        return {(name, o.machine, person): o for name, own in self.choices.items() for o, person in own}
+    def option(self) -> Mapping[tuple[str, str, str | None, str | None], Option]:
+        """The option of each (operation id, machine id, person id or None, option id or None)."""
+        return {(name, o.machine, person, o.id): o for name, own in self.choices.items() for o, person in own}
 
     def options(self, operation: str) -> list[Option]:
         """Those of an operation that can be done."""
         return list({id(option): option for option, _ in self.choices[operation]}.values())
 
+    @cached_property
+    def _least_capacity(self) -> float:
+        return min((one.capacity for one in self.machines if one.capacity), default=math.inf)
+
+    def fits_everywhere(self, part: str) -> bool:
+        return self.part[part].size <= self._least_capacity + INSTANT
+
+    def choices_for(self, part: str, operation: str) -> tuple[int, ...]:
+        """Which of an operation's `choices` have a machine that is large enough for a part."""
+        rooms = (self.machine[option.machine].capacity or math.inf for option, _ in self.choices[operation])
+        return tuple(index for index, room in enumerate(rooms) if self.part[part].size <= room + INSTANT)
+
+    def routes_for(self, part: str, feature: str) -> Routes:
+        """Those of a defect that its part is small enough for."""
+        routes = self.routes[feature, self.part[part].defects[feature]]
+        if self.fits_everywhere(part):
+            return routes
+        return tuple(route for route in routes if all(self.choices_for(part, name) for name in route))
+
+    def terms_of(self, row: Sequence[Any]) -> Terms:
+        """What a row says of rules that an older version of the formats lacks is some other program's."""
+        if self.version > 2:
+            return terms_of(row)
+        return Terms(terms_of(row).staff) if self.staff else NO_TERMS
+
     def staff_of(self, row: Sequence[Any]) -> str | None:
-        """The person of a plan's row: its `staff`, or in a plain tuple the id behind the machine."""
-        if not self.staff:
-            return None
-        if hasattr(row, "staff"):
-            return row.staff
-        return row[4] if len(row) > 4 and isinstance(row[4], str) else None
+        return self.terms_of(row).staff
 
     def option_of(self, row: Sequence[Any]) -> Option:
-        return self.option[row[2], row[3], self.staff_of(row)]
+        terms = self.terms_of(row)
+        return self.option[row[2], row[3], terms.staff, terms.option]
+
+    @cached_property
+    def _jobs(self) -> dict[tuple[Any, ...], Job]:
+        return {}
+
+    def job(self, batch: Sequence[Sequence[Any]]) -> Job:
+        """What the rows of one batch, or a single row, come to together."""
+        machine, terms = batch[0][3], self.terms_of(batch[0])
+        if (key := (machine, terms[:3], batch[0][2])) in self._jobs and len(batch) == 1:
+            return self._jobs[key]
+        options = list(map(self.option_of, batch))
+        time, lengths = reduce(Interval.maximum, (one.time for one in options)), [o.attended for o in options]
+        attended = None if None in lengths else max(length or 0.0 for length in lengths)
+        room = time.high * any(self.operation[row[2]].unbroken for row in batch)
+        job = Job(
+            time,
+            max(map(self.power, options)),
+            sum(one.cost for one in options),
+            self.machine[machine].rate + sum(self.person[one].rate for one in terms.also),
+            self.person[terms.staff].rate if terms.staff else 0.0,
+            self.availability.job_hours(machine, terms.staff, terms.also, attended, room),
+        )
+        return self._jobs.setdefault(key, job) if len(batch) == 1 and not terms.also else job
+
+    @cached_property
+    def has_buffers(self) -> bool:
+        return any(one.buffer is not None for one in self.machines)
+
+    @cached_property
+    def has_jobs(self) -> bool:
+        """Whether some rule makes more of a job than one operation that has its machine and person alone."""
+        options = (option for operation in self.operations for option in operation.options)
+        return (
+            self.has_buffers
+            or any(one.capacity or one.outside for one in self.machines)
+            or any(one.attended for one in self.setups)
+            or any(one.also or one.attended is not None for one in options)
+        )
 
     @cached_property
     def sources(self) -> Mapping[str, tuple[str, ...]]:
@@ -216,7 +305,7 @@ class Instance(Entity):
 
     def setup(self, machine: str, old: str | None, new: str) -> Setup | None:
         """The most exact row for changing a machine from one family to another."""
-        if not self.setups:
+        if not self.setups or self.machine[machine].outside:
             return None
         find = self._setup.get
         exact = find((machine, old, new)) or find((None, old, new))
@@ -234,6 +323,7 @@ class Instance(Entity):
         for operation in self.operations if named else ():
             for option in operation.options:
                 found[option.machine][self.family(operation.id)] = None
+        found |= {one.id: {} for one in self.machines if one.outside}
         return {machine: [name for name in own if name and name in named] for machine, own in found.items()}
 
     @cached_property
@@ -259,9 +349,6 @@ class Instance(Entity):
 
     def power(self, option: Option) -> float:
         return self.machine[option.machine].power if option.power is None else option.power
-
-    def rate(self, machine: str, person: str | None) -> float:
-        return self.machine[machine].rate + (self.person[person].rate if person else 0.0)
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in its JSON format, without the fields that have their default."""

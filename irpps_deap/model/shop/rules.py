@@ -11,6 +11,7 @@ from irpps_deap.model.shop.entities import calendar_field, rate_field
 from irpps_deap.model.shop.fields import (
     DURATION,
     FAMILY,
+    FLAG,
     ID,
     LENGTH,
     POWER,
@@ -121,6 +122,9 @@ class Setup(Entity):
         ID, "One or several. Empty: any.", default=None, refers="machine", aliases=("machines",)
     )
     power: float | None = declared(POWER, "Empty: the machine's idle power.", default=None)
+    attended: bool = declared(
+        FLAG, "Yes, if the operation's person does it by hand.", default=False, since=3, aliases=("byhand",)
+    )
 
 
 @entity

@@ -1,7 +1,7 @@
 """Machines that are down and people who are absent: now, or from a time to a time that is still to come."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import attrs
@@ -32,8 +32,8 @@ class Stops(NamedTuple):
         machines = {one.id: one.until for one in stoppages if one.kind == "machine"}
         return cls(machines, {one.id: one.until for one in stoppages if one.kind == "person"})
 
-    def halts(self, work: Work) -> bool:
-        return work.machine in self.machines or work.staff in self.people
+    def halts(self, machine: str, people: Iterable[str]) -> bool:
+        return machine in self.machines or any(one in self.people for one in people)
 
     def rule_out(self, machine: str, person: str | None) -> bool:
         """Whether the one or the other is gone for good."""
@@ -123,7 +123,9 @@ def sudden(
         if one.until is not None and one.until <= before.now:
             over.append(one)
             continue
-        starts = [w.start for w in since if one.id == (w.machine if one.kind == "machine" else w.staff)]
+        starts = [
+            w.start for w in since if one.id in ([w.machine] if one.kind == "machine" else w.terms.crew)
+        ]
         end = min([*starts, *([] if one.until is None else [one.until])], default=None)
         if one[:2] in new and (end is None or (end >= now and not starts)):
             in_force.append(one._replace(until=new.pop(one[:2]).until))
@@ -151,7 +153,7 @@ def describe_work_while_stopped(
 ) -> Iterator[str]:
     """A stoppage that is entered late does not undo what was reported or assumed since it began."""
     for one in stoppages:
-        own = (w for w in work if one.id == (w.machine if one.kind == "machine" else w.staff))
+        own = (w for w in work if one.id in ([w.machine] if one.kind == "machine" else w.terms.crew))
         if done := [w for w in own if w.state == "done" and w.end.high > one.begin]:
             yield (
                 f"Counted as done, though {shown(one.id)} stopped at {moment_text(one.begin, shop)}: "

@@ -1,15 +1,20 @@
 """What has been done by now, from the reports of the shop floor."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import groupby
 
 from irpps_deap.dates.showing import point_text
 from irpps_deap.errors import Faults, InputError, note, shown
+from irpps_deap.formats.records.id_lists import known_ids
 from irpps_deap.formats.records.record import Record
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.results.history import Work
+from irpps_deap.model.plans.validity import row_fault
+from irpps_deap.model.results.history import Work, batch_key, holds, jobs_of
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.jobs import Job
+from irpps_deap.model.shop.terms import NO_TERMS, Terms
 from irpps_deap.model.text import counted, interval_text, time_text
 from irpps_deap.model.tolerances import ROUNDING
 from irpps_deap.replanning.progress.assumed_times import middle_end
@@ -21,7 +26,7 @@ _FAR = 3
 
 
 def _people(instance: Instance, operation: str, machine: str) -> list[str | None]:
-    return [person for option, person in instance.choices[operation] if option.machine == machine]
+    return [*dict.fromkeys(who for option, who in instance.choices[operation] if option.machine == machine)]
 
 
 def _either(people: Iterable[str | None]) -> str:
@@ -69,23 +74,43 @@ def _report(record: Record, instance: Instance, now: float) -> Report | None:
     return Report(work if end is None else work._replace(end=Interval(end), state="done"), record)
 
 
-def _staffed(report: Report, instance: Instance, planned: str | None) -> Report:
-    """A row that names nobody had the plan's person, or the only one possible."""
+def _staffed(report: Report, instance: Instance, planned: Terms) -> Report:
+    """A row that names nobody had the plan's people and option, or the only ones possible."""
     work, record = report
-    people = _people(instance, work.operation, work.machine)
-    if work.staff or (planned not in people and None in people):
-        return report
-    if planned not in people and len(people) > 1:
+    there = [choice for choice in instance.choices[work.operation] if choice[0].machine == work.machine]
+    there = [choice for choice in there if work.staff in (None, choice[1])]
+    if name := record.get("option"):
+        there = [choice for choice in there if choice[0].id == name] or there
+    there = [choice for choice in there if choice[0].id == planned.option] or there
+    option, person = next((one for who in (planned.staff, None) for one in there if one[1] == who), there[0])
+    if len(people := dict.fromkeys(who for _, who in there)) > 1 and person not in (planned.staff, None):
         record.blame("", f"{work} can be done by {_either(people)}; {_say_who(record)}")
-    return Report(work._replace(staff=planned if planned in people else people[0]), record)
+    elif len(names := [one.id for one, who in there if who == person]) > 1 and not name:
+        record.blame(
+            "",
+            f"{work} can be done as {' or '.join(map(shown, names))}; "
+            "say which under 'option', in a table of progress",
+        )
+    also = tuple(known_ids(record, "also", "person", instance.person))
+    also = (
+        also
+        or instance.availability.crew(
+            option, person, instance.operation[work.operation].unbroken, planned.also
+        )
+        or ()
+    )
+    work = work._replace(staff=person, option=option.id, also=also)
+    if instance.version > 2 and (fault := row_fault(instance, work._replace(option=name or option.id))):
+        record.blame("", fault)
+        record.faults.check()
+    return Report(work, record)
 
 
-def _note_odd_times(reports: Iterable[Report], instance: Instance) -> None:
+def _note_odd_times(reports: Iterable[Report], instance: Instance, jobs: Mapping[Work, Job]) -> None:
     """Clock times such as 6.00 and 6.31, or another unit, show as work that took far too short or long."""
     odd, question = [], "is an end missing?"
     for work, record in reports:
-        expected, hours = instance.option_of(work).time, instance.hours(work.machine, work.staff)
-        took = hours.open_time(work.start, work.end.high)
+        expected, took = jobs[work].time, jobs[work].hours.worked(work.start, work.end.high)
         of_what = " of open time" if took < work.end.high - work.start - ROUNDING else ""
         too_short = work.state == "done" and took * _FAR < expected.low
         if too_short or 0 < expected.high * _FAR < took:
@@ -126,31 +151,43 @@ def _place_on_routes(reports: list[Report], trail: RouteProgress) -> list[tuple[
     return placed
 
 
-def _holders(work: Work) -> list[tuple[str, str]]:
-    return [("part", work.part), ("machine", work.machine), *([("person", work.staff)] if work.staff else [])]
+def _frees(work: Work, instance: Instance, job: Job) -> dict[tuple[str, str], float]:
+    """What work holds, and until when. Helpers are only the plan's guess, and prove no overlap."""
+    frees = {holder: until.high for holder, until in holds(instance, work._replace(also=()), job).items()}
+    return {holder: span(work)[1] if until == work.end.high else until for holder, until in frees.items()}
 
 
-def _check_overlaps(known: Iterable[Work], reports: Iterable[Report], instance: Instance) -> None:
+def _check_overlaps(
+    known: Iterable[Work], reports: Iterable[Report], instance: Instance, jobs: Mapping[Work, Job]
+) -> None:
     when = partial(point_text, instance=instance)
     entries = sorted([*((work, None) for work in known), *reports], key=lambda entry: span(entry[0]))
-    latest: dict[tuple[str, str], tuple[Work, Record | None]] = {}
+    latest: dict[tuple[str, str], tuple[Work, Record | None, float]] = {}
     for work, record in entries:
-        for holder in _holders(work):
-            other, other_record = latest.get(holder, (None, None))
-            if other and work.start < span(other)[1] - ROUNDING and (blamed := record or other_record):
+        for holder, free in _frees(work, instance, jobs[work]).items():
+            other, other_record, busy = latest.get(holder, (None, None, 0.0))
+            is_batch = (
+                other
+                and holder[0] != "part"
+                and instance.machine[work.machine].capacity
+                and batch_key(instance, other) == batch_key(instance, work)
+            )
+            if other and not is_batch and work.start < busy - ROUNDING and (blamed := record or other_record):
                 until = "and has no end" if other.state == "running" else f"to {when(other.end.high)}"
                 # A list names the plan's person, who may not be the one who did the work.
                 named = blamed.get("other_person" if _is_listed(blamed) else "staff")
                 is_guess = holder[0] == "person" and not named
                 hint = f"; if someone else did this, {_say_who(blamed)}" if is_guess else ""
+                if holder[0] == "machine" and instance.machine[work.machine].capacity:
+                    hint = "; the parts of one batch have the same start"
                 blamed.blame(
                     "start",
                     f"{holder[0]} {shown(holder[1])} is still busy at {when(work.start)}: "
                     f"{shown(other.operation)} of part {shown(other.part)} "
                     f"runs from {when(other.start)} {until}{hint}",
                 )
-            if not other or span(work)[1] > span(other)[1]:
-                latest[holder] = work, record
+            if not other or free > busy:
+                latest[holder] = work, record, free
 
 
 def _check_waits(
@@ -179,16 +216,26 @@ def _check_waits(
                 record.blame("start", f"{begins}, but waits for {shown(source)}, which {cause}")
 
 
-def _unreported(work: Work, reports: Iterable[Report], instance: Instance, now: float) -> Work:
+def _unreported(
+    work: Work, reports: Iterable[Report], instance: Instance, jobs: Mapping[Work, Job], now: float
+) -> Work:
     """What was running and is not mentioned again ended as expected, or when it made way for other work."""
-    held = set(_holders(work))
+    held = {holder for holder, until in _frees(work, instance, jobs[work]).items() if until == math.inf}
     nexts = (
         new.start
         for new, _ in reports
-        if held.intersection(_holders(new)) or work.part in instance.sources[new.part]
+        if held.intersection(_frees(new, instance, jobs[new])) or work.part in instance.sources[new.part]
+        if batch_key(instance, new) != batch_key(instance, work)
     )
-    end = min([middle_end(work, instance), *(start for start in nexts if start >= work.start)])
+    end = min([middle_end(work, jobs[work]), *(start for start in nexts if start >= work.start)])
     return work.taken_to_end(end) if end <= now else work
+
+
+def _as_batches(every: list[Work], instance: Instance) -> list[Work]:
+    """The parts of a batch end together: once one has, the others are over too."""
+    ends = {batch_key(instance, work): work.end.high for work in every if work.state == "done"}
+    overs = (ends.get(batch_key(instance, work)) if work.state == "running" else None for work in every)
+    return [work if end is None else work.taken_to_end(end) for work, end in zip(every, overs)]
 
 
 def reported_work(
@@ -198,11 +245,11 @@ def reported_work(
     times: tuple[float, float],
     planned: Planned,
     faults: Faults,
-    people: Mapping[Place, str | None] | None = None,
+    people: Mapping[Place, Terms] | None = None,
 ) -> list[Work]:
     """The earlier work, brought up to date, and the new.
 
-    `times` are those of the last replan, and now. `people` are those of the plan's steps.
+    `times` are those of the last replan, and now. `people` are the terms of the plan's steps.
     """
     (since, now), people = times, people or {}
     reports = [report for record in records if (report := _report(record, instance, now))]
@@ -216,7 +263,7 @@ def reported_work(
                 continue
             route_progress[part].add(work.feature, work.operation)
             if index in repeats:
-                repeated.append(_staffed(repeats[index], instance, work.staff))
+                repeated.append(_staffed(repeats[index], instance, work.terms))
                 work = repeated[-1].work
             elif work.state == "running":
                 silent.add(work)
@@ -230,12 +277,19 @@ def reported_work(
             )
             others[0].record.blame("start", cause)
         for report, place in _place_on_routes(others, route_progress[part]):
-            fresh.append(_staffed(report, instance, people.get(place)))
+            fresh.append(_staffed(report, instance, people.get(place, NO_TERMS)))
             every.append(fresh[-1].work)
-    every = [_unreported(work, fresh, instance, now) if work in silent else work for work in every]
+    jobs = jobs_of(instance, every)
+    every = [_unreported(work, fresh, instance, jobs, now) if work in silent else work for work in every]
+    together = dict(zip(every, _as_batches(every, instance)))
+    every, jobs = (
+        [together[work] for work in every],
+        jobs | {new: jobs[old] for old, new in together.items() if old in jobs},
+    )
+    fresh, repeated = ([Report(together[work], record) for work, record in own] for own in (fresh, repeated))
     stated = sorted([*fresh, *repeated], key=lambda report: report.record.number)
-    _note_odd_times(stated, instance)
-    _check_overlaps(known, stated, instance)
+    _note_odd_times(stated, instance, jobs)
+    _check_overlaps(known, stated, instance, jobs)
     _check_waits(instance, every, stated, route_progress)
     faults.check()
     return every

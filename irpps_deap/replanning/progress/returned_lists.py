@@ -16,13 +16,15 @@ from irpps_deap.dates.showing import moment_text
 from irpps_deap.errors import Faults, InputError, note, shown
 from irpps_deap.formats.cells.columns import Column, Layout
 from irpps_deap.formats.cells.grid import Line
+from irpps_deap.formats.cells.ids import read_id
+from irpps_deap.formats.records.id_lists import read_ids
 from irpps_deap.formats.records.reader import read_records
 from irpps_deap.formats.records.record import Record
 from irpps_deap.formats.tables.date_order import settle_dates
 from irpps_deap.formats.tables.returned_lists import RUNNING, ListSheet
 from irpps_deap.model.results.history import History, Work
 from irpps_deap.model.shop.instance import Instance
-from irpps_deap.model.text import counted
+from irpps_deap.model.text import counted, listed
 from irpps_deap.model.tolerances import ROUNDING
 from irpps_deap.model.units.conversion import Units
 from irpps_deap.model.units.values import Cell, Date, Number, Unreadable
@@ -34,7 +36,10 @@ _LAYOUT = Layout(
     "",
     (
         *(Column(name, "id", "filled") for name in ("part", "operation", "machine")),
-        *(Column(name, "id") for name in ("feature", "step", "person", "other_machine", "other_person")),
+        *(
+            Column(name, "id")
+            for name in ("feature", "step", "person", "other_machine", "other_person", "also", "batch")
+        ),
         *(
             Column(name, "number", aliases=(f"actual{name}",), quantity="moment", role=REPORTED)
             for name in ("start", "end")
@@ -97,6 +102,8 @@ def _records(
             if clock := clocks.get((line.number, sheet.positions.get(title, -1))):
                 with record.blaming(column):
                     record.values[column] = read_clock(clock)
+        if record.get("person") in read_ids(record.get("also") or "", shop.person):
+            del record.values["person"]  # A helper's own list.
         record.values["planned"] = _planned_start(sheet.cell(line, "earliest_start"), shop)
         record.values[RUNNING] = sheet.cell(line, "status") == RUNNING
         yield record
@@ -191,6 +198,24 @@ class _Operation:
         return merged
 
 
+def _partly_filled_batches(sheets: Sequence[ListSheet], rows: Iterable[Record]) -> list[str]:
+    filled = {(row.get("batch"), row.get("part")) for row in rows if row.get("batch")}
+    begun = {batch for batch, _ in filled}
+    cells = (
+        [sheet.cell(line, title) for title in ("batch", "part")] for sheet in sheets for line in sheet.lines
+    )
+    planned = (
+        [read_id(one) for one in pair] for pair in cells if all(isinstance(one, str | Number) for one in pair)
+    )
+    return [
+        *dict.fromkeys(
+            f"{shown(part)} of batch {batch}"
+            for batch, part in planned
+            if batch in begun and (batch, part) not in filled
+        )
+    ]
+
+
 def list_records(
     sheets: Sequence[ListSheet], source: str, shop: Instance, before: History, now: float, faults: Faults
 ) -> list[Record]:
@@ -209,6 +234,8 @@ def list_records(
     faults.check()
     if guesses := [guess for one in operations for guess in one.guesses]:
         note(f"{source}: clock times are put on the day that best fits the plan, so {guesses[-1]}")
+    if left_out := _partly_filled_batches(sheets, chain(*rows.values())):
+        note(f"{source}: taken as not begun, though the rest of the batch is filled in: {listed(left_out)}")
     if not any(sheet.is_filled(line) for sheet in sheets for line in sheet.lines):
         note(f"{source}: nothing is filled in, so none of the listed work has begun or ended")
     return records

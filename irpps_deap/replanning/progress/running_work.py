@@ -1,24 +1,24 @@
 """What becomes of the operations that are running at a replan."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from irpps_deap.dates.showing import moment_text
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.results.history import Stoppage, Work
+from irpps_deap.model.results.history import Stoppage, Work, holds, jobs_of
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.jobs import Job
 from irpps_deap.model.text import listed
 from irpps_deap.model.tolerances import INSTANT
 from irpps_deap.replanning.events.stoppages import Stops
 from irpps_deap.replanning.progress import assumed_times
 
 
-def _is_paused(one: Work, whole: Instance, now: float) -> bool:
-    return whole.hours(one.machine, one.staff).work(now, 0)[0] > now
+def _is_paused(one: Work, job: Job, now: float) -> bool:
+    return job.hours.at(one.start, now).work(now, 0)[0] > now
 
 
-def _cut_by(one: Work, end: Interval, coming: Sequence[Stoppage]) -> bool:
-    holders = ("machine", one.machine), ("person", one.staff)
-    return any(stop[:2] in holders and stop.begin < end.high - INSTANT for stop in coming)
+def _cut_by(held: Mapping[tuple[str, str], Interval], coming: Sequence[Stoppage]) -> bool:
+    return any(stop[:2] in held and stop.begin < held[stop[:2]].high - INSTANT for stop in coming)
 
 
 def settle_running(
@@ -33,25 +33,31 @@ def settle_running(
 
     `coming` are the stoppages that have just been announced.
     """
+    jobs = jobs_of(whole, work)
     for index, one in enumerate(work):
         if one.state != "running":
             continue
-        end = assumed_times.expected_end(one, whole, now)
+        end = assumed_times.expected_end(one, job := jobs[one], now)
+        held = holds(whole, one._replace(end=end), job) | {("machine", one.machine): end}
+        needed = [
+            who for who in one.terms.crew if held["person", who] == end or held["person", who].high > now
+        ]
         work[index] = one._replace(end=Interval(now), state="aborted")
         if one.part in cancelled:
             yield f"{one} is broken off, as the part is cancelled."
-        elif stops.halts(one):
+        elif stops.halts(one.machine, needed):
             yield f"{one} is broken off, and starts again."
-        elif whole.operation[one.operation].unbroken and _cut_by(one, end, coming):
+        elif job.hours.room and _cut_by(held, coming):
             yield (
                 f"{one} cannot pause and may not end before the stoppage, so it is broken off and starts "
                 "again. To let it finish, begin the stoppage after its longest time."
             )
         else:
             work[index] = one._replace(end=end)
-            if assumed_times.is_overdue(one, whole, now):
+            if assumed_times.is_overdue(one, job, now):
                 yield f"{one} is past its longest time; it is taken to end by {moment_text(end.high, whole)}."
-            if _cut_by(one, end, coming):
+            if _cut_by(held, coming):
                 yield f"{one} pauses for the stoppage if it has not ended by then."
-    if paused := [one for one in work if one.state == "running" and _is_paused(one, whole, now)]:
+    running = jobs_of(whole, (one for one in work if one.state == "running"))
+    if paused := [one for one, job in running.items() if _is_paused(one, job, now)]:
         yield f"Paused, and to be finished before the lists go on: {listed(map(str, paused))}."

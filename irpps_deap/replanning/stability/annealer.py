@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from irpps_deap.kernels.decode import NO_ROWS
+from irpps_deap.kernels.jobs import jobs_in
 from irpps_deap.kernels.problem import Problem, reordered
 from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE
 from irpps_deap.model.goals.goal import Goal
@@ -40,6 +41,9 @@ class ChangeAnnealer:
             marks[field][old[FEATURE]] = values
         marks["rank"][old[FEATURE]] = np.arange(problem.size)
         marks["weight"][old[FEATURE, is_live]] = weights
+        for gene in problem.shop.genes[problem.shop.genes["helpers"] > 0]:
+            own = problem.shop.defects["first_gene"][gene["defect"]] + gene["step"]
+            marks["weight"][gene["first_helper"] :][: gene["helpers"]] = marks["weight"][own]
         span = (
             figures["makespan"].high - rows["start_low"][is_live].min(initial=figures["makespan"].high) or 1.0
         )
@@ -69,6 +73,8 @@ class ChangeAnnealer:
         rows, frozen = self._problem.rows(genes)[0], self._state.terms[0]["frozen"]
         starts = rows["start_low"] + rows["start_high"]
         starts[:frozen] = -1
+        if self._problem.shop.rules.has_jobs:  # Only as rows do its genes say which batches truly form.
+            return self._problem.encode(self._problem.schedule(rows))
         return reordered(genes, starts, rows["option"] >= 0)
 
     def anneal(
@@ -84,7 +90,7 @@ class ChangeAnnealer:
         while progress < 1 and terms["frozen"] < self._problem.size:
             terms["temperature"] = heat * _COOLING**progress
             state.genes[:] = self._in_order_of_time(state.genes)
-            anneal_changes(self._problem.shop, state, NO_ROWS, steps, self._rng)
+            anneal_changes(self._problem.shop, state, NO_ROWS, steps, self._rng, jobs_in(self._problem.shop))
             spent += _STAGE
             elapsed = (time.monotonic() - begun) / seconds
             # Where work is counted, the clock may end the search but not steer it.

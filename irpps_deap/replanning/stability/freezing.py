@@ -15,9 +15,10 @@ from irpps_deap.errors import InputError
 from irpps_deap.model.checks import amount
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.changes import changed_positions, step_keys
-from irpps_deap.model.results.history import Step, person_of
+from irpps_deap.model.results.history import Step
 from irpps_deap.model.shop.commitments import Commitments, Defect, FixedStep
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.terms import batches, terms_of
 from irpps_deap.model.units.values import trimmed
 
 Freeze = When | timedelta
@@ -43,22 +44,35 @@ def frozen_steps(instance: Instance, followed: Sequence[Step], start: Solution, 
         position for positions in changed_positions(followed, start.schedule) for position in positions
     }
     kept = {key for position, key in enumerate(step_keys(followed)) if position not in changed}
-    blocked: set[tuple[str, str | None]] = set()
-    frozen = []
-    for position, (row, key) in enumerate(zip(start.schedule, step_keys(start.schedule))):
-        holders = {
-            ("part", row.part),
-            ("machine", row.machine),
-            *([("person", row.staff)] if row.staff else []),
+    blocked: set[tuple[str, str]] = set()
+    frozen, keys, position = list[int](), step_keys(start.schedule), 0
+    lies = dict(instance.commitments.waiting)
+    for batch in batches(start.schedule):
+        row, parts, positions = (
+            batch[0],
+            {("part", one.part) for one in batch},
+            range(position, position + len(batch)),
+        )
+        holders = {*parts, *(("person", one) for one in row.terms.crew)}
+        holders |= set() if instance.machine[row.machine].outside else {("machine", row.machine)}
+        sources = {("part", name) for one in batch for name in instance.sources[one.part]}
+        # A part that does not surely go on keeps its place.
+        places = {
+            ("machine", lies[one.part])
+            for one in batch
+            if one.part in lies and instance.machine[lies[one.part]].buffer is not None
         }
-        sources = {("part", name) for name in instance.sources[row.part]}
-        if key not in kept:
+        if not kept.issuperset(keys[position : positions.stop]):
             # New work can go behind what is frozen on its machine, but not behind its own part's.
-            blocked.add(("part", row.part))
+            blocked |= parts | places
         elif row.start.low >= until or blocked & (holders | sources):
-            blocked |= holders
+            blocked |= holders | places
         else:
-            frozen.append(position)
+            frozen += positions
+        lies, position = (
+            lies | {one.part: row.machine for one in batch} if instance.has_buffers else lies,
+            positions.stop,
+        )
     return frozen
 
 
@@ -71,11 +85,20 @@ def commitments_of(
     fixed = {*first, *(step[:2] for step in pins)}
     for position, step in enumerate(start):
         if step[:2] in fixed:
+            terms, is_frozen = terms_of(step), position < frozen
             choices = tuple(
                 index
-                for index, (option, person) in enumerate(instance.choices[step[2]])
-                if (option.machine == step[3] or (position >= frozen and step[:4] not in pins))
-                and (person == person_of(step) or position >= frozen)
+                for index in instance.choices_for(step[0], step[2])
+                for option, person in [instance.choices[step[2]][index]]
+                if (option.machine == step[3] or (not is_frozen and step[:4] not in pins))
+                and ((person, option.id) == terms[:2] or not is_frozen)
             )
-            routes[step[0], step[1]].append(FixedStep(step[2], choices))
-    return Commitments(immutabledict({defect: tuple(route) for defect, route in routes.items()}), first)
+            joins = (
+                is_frozen
+                and position > 0
+                and terms.batch is not None
+                and terms.batch == terms_of(start[position - 1]).batch
+            )
+            routes[step[0], step[1]].append(FixedStep(step[2], choices, terms.also * is_frozen, joins))
+    fixed_routes = immutabledict({defect: tuple(route) for defect, route in routes.items()})
+    return Commitments(fixed_routes, first, instance.commitments.waiting)

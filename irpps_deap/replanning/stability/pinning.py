@@ -24,8 +24,9 @@ def _split(text: str, instance: Instance) -> list[str]:
     return [*found, text]
 
 
-def _usable(instance: Instance, operation: str) -> list[str]:
-    return [*dict.fromkeys(option.machine for option, _ in instance.choices.get(operation, ()))]
+def _usable(instance: Instance, part: str, operation: str) -> list[str]:
+    fitting = instance.choices_for(part, operation) if operation in instance.operation else ()
+    return [*dict.fromkeys(instance.choices[operation][index][0].machine for index in fitting)]
 
 
 def _pinned(ids: Sequence[str], instance: Instance, plan: Sequence[Step]) -> list[Step]:
@@ -42,7 +43,7 @@ def _pinned(ids: Sequence[str], instance: Instance, plan: Sequence[Step]) -> lis
         if own and operation in instance.machine and operation not in instance.operation:
             raise InputError(f"name the operation before the machine, as in PART:OPERATION:MACHINE; {left}")
         raise InputError(f"there is nothing to pin: {left}")
-    if machine and machine not in (usable := _usable(instance, chosen[0][2])):
+    if machine and machine not in (usable := _usable(instance, ids[0], chosen[0][2])):
         raise InputError(
             f"{shown(operation)} can run on {listed(map(shown, usable))}, not on {shown(machine)}"
         )
@@ -69,7 +70,7 @@ def read_pins(
                     raise InputError(f"it is pinned to {shown(pins[pin[:3]][3])} too")
     left = {step[:3] for step in plan}
     for pin in earlier:
-        if pin[3] in _usable(instance, pin[2]) and pin[:3] in left:
+        if pin[3] in _usable(instance, pin[0], pin[2]) and pin[:3] in left:
             pins.setdefault(pin[:3], pin)
         elif pin[:3] in left and pin[:3] not in pins:
             notes.append(f"No longer pinned, since it cannot run there: {pin_text(pin)}.")

@@ -6,8 +6,6 @@ import attrs
 
 from irpps_deap.dates.showing import moment_text
 from irpps_deap.errors import at
-from irpps_deap.model.goals.objectives import OBJECTIVES
-from irpps_deap.model.plans.replay import replay
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.changes import changed_positions
 from irpps_deap.model.results.history import History, Step, step_of
@@ -16,7 +14,7 @@ from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.commitments import Commitments
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.text import counted
-from irpps_deap.replanning.carry_on import moved_to
+from irpps_deap.replanning.carry_on import as_a_plan, moved_to
 from irpps_deap.replanning.situation import Situation
 from irpps_deap.replanning.stability.freezing import Freeze, commitments_of, frozen_steps, frozen_until
 from irpps_deap.replanning.stability.pinning import Pins, read_pins
@@ -79,8 +77,9 @@ def with_stability(
     pinned = read_pins(pin, before.pinned if before else (), remaining, steps, notes)
     if pinned:
         machine_of = {one[:3]: one[3] for one in pinned}
-        steps = [moved_to(remaining, step, machine_of.get(step[:3], step[3])) for step in steps]
-        start = replay(remaining, steps, OBJECTIVES)
+        steps = [moved_to(remaining, step, machine_of.get(step[:3]) or step[3]) for step in steps]
+        start = as_a_plan(remaining.replace(commitments=commitments_of(remaining, steps, 0, pinned)), steps)
+        steps = list(map(step_of, start.schedule))
     frozen, until = list[Step](), None
     if freeze is not None:
         with at("freeze"):
@@ -88,7 +87,11 @@ def with_stability(
         positions = set(frozen_steps(remaining, history.followed, start, until))
         frozen = [step for position, step in enumerate(steps) if position in positions]
         steps = frozen + [step for position, step in enumerate(steps) if position not in positions]
-        start = replay(remaining, steps, OBJECTIVES)
+        start = as_a_plan(
+            remaining.replace(commitments=commitments_of(remaining, steps, len(frozen), pinned)), steps
+        )
+        steps = list(map(step_of, start.schedule))
+        frozen = steps[: len(frozen)]  # With the batch numbers that every plan gives them.
         notes.append(f"Frozen until {moment_text(until, remaining)}: {counted(len(frozen), 'operation')}.")
     history = attrs.evolve(
         history,

@@ -1,6 +1,7 @@
 """The layers of a Gantt chart that show the shop's rules and the calendar. Each returns its keys."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
@@ -8,10 +9,11 @@ from matplotlib.patches import FancyArrowPatch, Patch
 
 from irpps_deap.model.plans.replay import HIGH
 from irpps_deap.report.charts.gantt_state import Chart, Keys, box, pauses_between
-from irpps_deap.report.timeline import clock_marks, day_marks
+from irpps_deap.report.timeline import blocked_until, clock_marks, day_marks
 
 Lanes = Mapping[int, tuple[float, float]]
 _CLOSED, _SETUP, _WAIT = "#e4e6ea", "#46505c", "#1d2733"
+_BLOCKED: dict[str, Any] = {"facecolor": "#fff3e0", "edgecolor": "#d9822b", "hatch": "xxxx", "linewidth": 0}
 _FEW_WAITS, _MOST_WAITS = 12, 1000
 _INCHES_FOR_A_DATE, _INCHES_FOR_A_TIME = 0.95, 0.5
 
@@ -31,13 +33,16 @@ def shade_closed(chart: Chart) -> Keys:
 
 
 def draw_setups(chart: Chart, lanes: Lanes) -> Keys:
-    """A set-up needs no person, so the view by person has none."""
+    """The view by person has only those that are done by hand."""
     boxes = [
-        box(*piece, chart.rows[row.machine] + top, chart.rows[row.machine] + bottom)
+        box(*piece, y + top, y + bottom)
         for side, (top, bottom) in lanes.items()
         for row, timed in zip(chart.plan.schedule, chart.sides[side].rows)
-        if timed.setup_duration and not chart.by_person
-        for piece in chart.pieces(timed.setup_start, timed.prepared, row.machine)
+        if timed.setup and timed.setup_duration and (timed.setup.attended or not chart.by_person)
+        if (y := chart.row_of(row)) is not None
+        for piece in chart.pieces(
+            timed.setup_start, timed.prepared, row.machine, row.staff if timed.setup.attended else None
+        )
     ]
     if not boxes:
         return []
@@ -45,13 +50,28 @@ def draw_setups(chart: Chart, lanes: Lanes) -> Keys:
     return [(Patch(facecolor=_SETUP), "set-up")]
 
 
+def draw_blocking(chart: Chart, lanes: Lanes) -> Keys:
+    """From the end of a machine's job until enough parts have left it for the next."""
+    boxes = [
+        box(*piece, chart.rows[row.machine] + top, chart.rows[row.machine] + bottom)
+        for side, (top, bottom) in lanes.items()
+        for row, timed in zip(chart.plan.schedule, chart.sides[side].rows)
+        if (until := blocked_until(row, timed)) > timed.free and not chart.by_person
+        for piece in chart.pieces(timed.free, until, row.machine)
+    ]
+    if not boxes:
+        return []
+    chart.ax.add_collection(PolyCollection(boxes, label="blocked", **_BLOCKED))
+    return [(Patch(**_BLOCKED), "blocked")]
+
+
 def draw_pauses(chart: Chart, lanes: Lanes) -> Keys:
     """A thin line in the part's colour joins the pieces of an operation."""
     pauses = [
-        ([(time, y + sum(lane) / 2) for time in pause], chart.colours[row.part])
+        ([(time, y + sum(strip.within(*lane)) / 2) for time in pause], chart.colours[row.part])
         for side, lane in lanes.items()
-        for row, y in chart.operations()
-        for pause in pauses_between(chart.pieces(row.start[side], row.end[side], row.machine, row.staff))
+        for row, y, pieces, strip in chart.planned_bars(side)
+        for pause in pauses_between(pieces)
     ]
     if not pauses:
         return []

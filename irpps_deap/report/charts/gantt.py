@@ -21,7 +21,7 @@ from irpps_deap.report.charts.gantt_state import Chart, Keys, span_of
 from irpps_deap.report.charts.labels import GAP, PLAIN, SMALL, BarLabels, width_of
 from irpps_deap.report.colours import short_names
 from irpps_deap.report.lists.entries import check_grouping
-from irpps_deap.report.timeline import TOO_FINE
+from irpps_deap.report.timeline import TOO_FINE, machine_title
 
 _MOST_IN_A_LEGEND = 150
 # In inches.
@@ -35,7 +35,8 @@ def _width_for_labels(result: Result, plan: Solution, by: str) -> float:
     shorts, (begin, end) = short_names((result.history or result).instance), span_of(result, plan)
     rows, needs = defaultdict(list), [0.0]
     for row in plan.schedule:
-        rows[row.staff if by == "person" else row.machine].append(row)
+        if row.batch is None and not result.instance.machine[row.machine].outside:
+            rows[row.staff if by == "person" else row.machine].append(row)
     rows.pop(None, None)
     for own in rows.values():
         widths = [SMALL * width_of(shorts[row.part]) + GAP for row in own]
@@ -97,6 +98,7 @@ def plot_gantt(
         *draw(chart),
         *closed_time_and_setups.shade_closed(chart),
         *closed_time_and_setups.draw_setups(chart, lanes),
+        *closed_time_and_setups.draw_blocking(chart, lanes),
         *closed_time_and_setups.draw_pauses(chart, lanes),
         *closed_time_and_setups.draw_waits(chart, lanes),
         *chart_history.draw_past_work(chart),
@@ -106,7 +108,8 @@ def plot_gantt(
         *mark_dues(chart),
     ]
     BarLabels(ax, chart.labels)
-    ax.set_yticks(range(len(chart.rows)), list(map(printable, chart.rows)), **PLAIN)
+    names = chart.rows if chart.by_person else map(machine_title, result.instance.machines)
+    ax.set_yticks(range(len(chart.rows)), list(map(printable, names)), **PLAIN)
     reading += f"; {TOO_FINE}" if chart.closed is None else ""
     if not closed_time_and_setups.mark_clock(chart):
         reading = f"{objective_label('time', result.instance.units)}; {reading}"

@@ -1,30 +1,43 @@
 """The two ways to draw a plan's operations."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
 from irpps_deap.model.plans.replay import HIGH, LOW
 from irpps_deap.report.charts.closed_time_and_setups import Lanes
-from irpps_deap.report.charts.gantt_state import LANES, Chart, Keys, box
+from irpps_deap.report.charts.gantt_state import LANES, Bar, Chart, Keys, box
 from irpps_deap.report.charts.labels import Label
 
 _FEW_OPERATIONS = 25
 
 
+def draw_bars(
+    chart: Chart, bars: Sequence[Bar], side: int, strength: float, label: str, **outline: Any
+) -> None:
+    """A batch is one bar, with a stripe for each of its parts."""
+    boxes, fills, lines, frames = [], [], [], []
+    for work, y, pieces, strip in bars:
+        top, bottom = (y + edge for edge in LANES[side])
+        boxes += [box(*piece, *strip.within(top, bottom)) for piece in pieces]
+        fills += [to_rgba(chart.colours[work.part], strength)] * len(pieces)
+        lines += [0 if strip.batch else outline["linewidth"]] * len(pieces)
+        frames += [box(*piece, top, bottom) for piece in pieces if strip.batch and not strip.slot]
+    style: dict[str, Any] = outline | {"linewidth": lines or 0}
+    chart.ax.add_collection(PolyCollection(boxes, facecolors=fills, label=label, **style))
+    if frames:
+        heavy = {"linewidth": max(1, outline["linewidth"])}
+        chart.ax.add_collection(PolyCollection(frames, facecolors="none", label="batch", **outline | heavy))
+
+
 def _bars(chart: Chart, side: int) -> None:
-    ax, (top, bottom) = chart.ax, LANES[side]
-    boxes, fills = [], []
-    for row, y in chart.operations():
-        pieces = chart.pieces(row.start[side], row.end[side], row.machine, row.staff)
-        boxes += [box(*piece, y + top, y + bottom) for piece in pieces]
-        fills += [chart.colours[row.part]] * len(pieces)
-        chart.label_bar(chart.names(row), pieces, y, side)
-    ax.add_collection(
-        PolyCollection(boxes, facecolors=fills, edgecolors="#333", linewidths=0.4, label="work")
-    )
+    bars = list(chart.planned_bars(side))
+    draw_bars(chart, bars, side, 1, "work", edgecolor="#333", linewidth=0.4)
+    for bar in bars:
+        chart.label_work(bar, side)
 
 
 def _switched_off(chart: Chart, side: int) -> None:
@@ -57,7 +70,7 @@ def _lanes(chart: Chart) -> Keys:
         if not chart.by_person:
             _switched_off(chart, side)
     # Across closed time, a band would look like work.
-    if len(chart.plan.schedule) <= _FEW_OPERATIONS and not chart.closed:
+    if len(chart.plan.schedule) <= _FEW_OPERATIONS and not chart.closed and not chart.instance.has_jobs:
         _links(chart)
     for y in chart.rows.values():
         chart.ax.axhline(y + 0.5, color="#ccc", linewidth=0.6)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
@@ -10,9 +10,12 @@ from irpps_deap.model.plans.replay import HIGH, LOW
 from irpps_deap.model.plans.rows import Row, Solution
 from irpps_deap.model.results.history import Work
 from irpps_deap.model.results.result import Result
+from irpps_deap.model.shop.hours import joined
+from irpps_deap.model.shop.jobs import JobHours
 from irpps_deap.model.shop.rules import Window
 from irpps_deap.report.charts.labels import Label
 from irpps_deap.report.colours import part_colours, short_names
+from irpps_deap.report.strips import Strip, strips_of
 from irpps_deap.report.timeline import closed_time, first_shown
 
 # Above and below a row's middle, in rows: the lane of the shortest times, and that of the longest.
@@ -36,6 +39,15 @@ def span_of(result: Result, plan: Solution) -> tuple[float, float]:
     return first_shown(now, last), last
 
 
+class Bar(NamedTuple):
+    """One operation in one lane."""
+
+    work: Row | Work
+    y: int
+    pieces: list[Window]
+    strip: Strip
+
+
 class Chart:
     """A plan on its axes, with a row for each machine or for each person."""
 
@@ -47,6 +59,7 @@ class Chart:
         self.colours, self.shorts = part_colours(whole), short_names(whole)
         self.labels: list[Label] = []  # The layers add theirs, and all are placed together.
         self.sides = {side: result.side(plan, side) for side in LANES}
+        self._strips = strips_of(result, plan)
         self.begin, last = span_of(result, plan)
         self.length = last - self.begin if last > self.begin else 1.0
         self.left, self.right = self.begin - 0.01 * self.length, self.begin + 1.01 * self.length
@@ -59,6 +72,44 @@ class Chart:
     def operations(self) -> Iterator[tuple[Row, int]]:
         """The operations that are drawn, each with its row."""
         return ((row, y) for row in self.plan.schedule if (y := self.row_of(row)) is not None)
+
+    def _bars(
+        self, work: Row | Work, start: float, end: float, hours: JobHours, strip: Strip
+    ) -> Iterator[Bar]:
+        turn = hours.left_alone(start, end)
+        ends = (
+            dict.fromkeys(work.also, end) | {work.staff or "": turn}
+            if self.by_person
+            else {work.machine: end}
+        )
+        for name in (name for name in ends if name in self.rows):
+            pieces = [(start, ends[name])]
+            if self.closed:
+                both = hours.tended.open_between(start, turn) + hours.alone.open_between(turn, ends[name])
+                pieces = joined(both) or pieces
+            yield Bar(work, self.rows[name], pieces, strip if strip.batch or not self.by_person else Strip())
+
+    def planned_bars(self, side: int) -> Iterator[Bar]:
+        for row, timed, strip in zip(self.plan.schedule, self.sides[side].rows, self._strips[1]):
+            yield from self._bars(row, row.start[side], row.end[side], timed.job.hours, strip)
+
+    def past_bars(self, side: int) -> Iterator[Bar]:
+        history = self.result.history
+        for work, strip in zip(history.work, self._strips[0]) if history else ():
+            if history and work.end.high >= self.left:
+                yield from self._bars(work, work.start, work.end[side], history.jobs[work].hours, strip)
+
+    def label_work(self, bar: Bar, side: int, remark: str = "") -> None:
+        """A batch has one label, and strips that are too thin have none."""
+        work, (slot, slots, parts) = bar.work, bar.strip
+        if parts and not slot:
+            full, short = ", ".join(parts), ",".join(self.shorts[part] for part in parts)
+            names = [f"{full} {work.operation}", f"{short} {work.operation}", short, f"{slots}×"]
+            self.label_bar(
+                [*(f"{name}, {remark}" for name in names if remark), *names], bar.pieces, bar.y, side
+            )
+        elif slots == 1:
+            self.label_bar(self.names(work, remark), bar.pieces, bar.y, side)
 
     def names(self, work: Row | Work, remark: str = "") -> list[str]:
         """What an operation may be called, from the fullest to the shortest."""

@@ -7,6 +7,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
 
 from irpps_deap.dates.showing import moment_text
+from irpps_deap.report.charts.gantt_bars import draw_bars
 from irpps_deap.report.charts.gantt_state import LANES, Chart, Keys, box, pauses_between
 from irpps_deap.report.charts.labels import PLAIN
 from irpps_deap.report.timeline import stoppage_texts
@@ -23,22 +24,22 @@ _STOPPED: dict[str, Any] = {"facecolor": "#fdeef0", "edgecolor": "#eeb4b9", "hat
 
 
 def draw_past_work(chart: Chart) -> Keys:
-    history, keys = chart.result.history, Keys()
+    keys = Keys()
     for state, (name, strength, outline) in _STATES.items():
-        boxes, fills, pauses, inks = [], [], [], []
-        for work in history.work if history else ():
-            if work.state != state or (y := chart.row_of(work)) is None or work.end.high < chart.left:
-                continue
-            for side, (top, bottom) in LANES.items():
-                pieces = chart.pieces(work.start, work.end[side], work.machine, work.staff)
-                boxes += [box(*piece, y + top, y + bottom) for piece in pieces]
-                fills += [to_rgba(chart.colours[work.part], strength)] * len(pieces)
-                pauses += [[(time, y + (top + bottom) / 2) for time in gap] for gap in pauses_between(pieces)]
-                inks += fills[-1:] * (len(pieces) - 1)
-                chart.label_bar(chart.names(work, "" if state == "done" else name), pieces, y, side)
-        if boxes:
-            chart.ax.add_collection(PolyCollection(boxes, facecolors=fills, label=name, **outline))
+        drawn = {
+            side: [bar for bar in chart.past_bars(side) if getattr(bar.work, "state", "") == state]
+            for side in LANES
+        }
+        for side, bars in drawn.items() if any(drawn.values()) else ():
+            draw_bars(chart, bars, side, strength, name, **outline)
+            pauses, inks = [], []
+            for bar in bars:
+                y = bar.y + sum(bar.strip.within(*LANES[side])) / 2
+                pauses += [[(time, y) for time in gap] for gap in pauses_between(bar.pieces)]
+                inks += [to_rgba(chart.colours[bar.work.part], strength)] * (len(bar.pieces) - 1)
+                chart.label_work(bar, side, "" if state == "done" else name)
             chart.ax.add_collection(LineCollection(pauses, colors=inks, linewidths=1.6, zorder=0.9))
+        if any(drawn.values()):
             keys.append((Patch(facecolor=to_rgba("#bbb", strength), **outline), name))
     return keys
 

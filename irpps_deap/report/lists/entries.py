@@ -8,10 +8,12 @@ from typing import Any
 from irpps_deap.dates.showing import date_of
 from irpps_deap.errors import InputError, unknown
 from irpps_deap.formats.cells.csv_writer import csv_bytes
+from irpps_deap.formats.records.id_lists import ids_cell
 from irpps_deap.formats.tables.returned_lists import DATES, ENTRIES, TIMES
 from irpps_deap.model.goals.objectives import objective_label
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.replay import HIGH, Side
+from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.plan_code import plan_code
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.instance import Instance
@@ -25,15 +27,16 @@ Entry = dict[str, Any]  # A row, by column.
 _REPAIR = ["feature", "failure_mode", "operation"]
 _OUTLOOK = ["due", "outlook", "chance_on_time"]
 _SETUP = ["setup_to", "setup_time"]
-_HANDLING = [*_SETUP, "waits_for", *TIMES, "rest", "next_machine"]
+_JOB = ["batch", "option", "also", "not_before"]
+_HANDLING = [*_JOB, *_SETUP, "waits_for", *TIMES, "rest", "next_machine"]
 COLUMNS = {
     "machine": ["machine", "position", "part", "step", *_REPAIR, "person", *_HANDLING],
-    "part": ["part", "step", *_REPAIR, "machine", "position", "person", "waits_for", *TIMES, "rest"],
+    "part": ["part", "step", *_REPAIR, "machine", "position", "person", *_JOB, "waits_for", *TIMES, "rest"],
     "person": ["person", "turn", "machine", "position", "part", "step", *_REPAIR, *_HANDLING],
 }
 # A CSV file has no heading, so there each row of an infeasible plan says so.
 WARNING = "feasibility_warning"
-_OF_RULES = {"person", "turn", *_SETUP, "waits_for", "rest"}
+_OF_RULES = {"person", "turn", *_JOB, *_SETUP, "waits_for", "rest"}
 
 
 def check_grouping(instance: Instance, by: str, known: Collection[str] = COLUMNS) -> None:
@@ -65,9 +68,14 @@ def shop_and_begun(result: Result) -> tuple[Instance, Counter[str]]:
     return result.history.instance, Counter(work.part for work in result.history.kept)
 
 
-def list_columns(instance: Instance, by: str, has_due_dates: bool) -> list[str]:
+def list_columns(instance: Instance, by: str, has_due_dates: bool, plan: Solution) -> list[str]:
     """A rule's columns appear only for a shop that has the rule."""
+    options = [option for operation in instance.operations for option in operation.options]
     in_use = {
+        "batch": any(machine.capacity for machine in instance.machines),
+        "option": any(option.id for option in options),
+        "also": any(option.also for option in options),
+        "not_before": any(row.not_before for row in plan.schedule),
         **dict.fromkeys(_SETUP, bool(instance.setups)),
         "person": bool(instance.staff),
         "waits_for": any(part.after for part in instance.parts),
@@ -100,7 +108,8 @@ def is_list_header(titles: Iterable[str]) -> bool:
 
 
 def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry]:
-    """One an operation. `position`, `step` and `turn` count within its machine, part and person.
+    """One an operation. `position`, `step` and `turn` count within its machine, part and person. The
+    rows of a batch share their position and turn.
 
     `high` is the plan's high replay, if that is at hand.
     """
@@ -111,9 +120,12 @@ def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry
     positions, previous = Counter[str](), dict[str, dict[str, Any]]()
     whole, begun = shop_and_begun(simulation.result)
     schedule, turns = simulation.plan.schedule, Counter[str | None]()
+    batch: list[str] = []
     for row, timed in zip(schedule, (high or simulation.result.side(simulation.plan, HIGH)).rows):
-        positions[row.machine] += 1
-        turns[row.staff] += 1
+        positions[row.machine] += timed.leads
+        turns.update(row.terms.crew * timed.leads)
+        batch = [] if timed.leads else batch
+        batch.append(row.part)
         before = previous.get(row.part, {"step": begun[row.part]})
         before["next_machine"] = row.machine
         previous[row.part] = entry = {
@@ -122,6 +134,11 @@ def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry
             "step": before["step"] + 1,
             "person": row.staff,
             "turn": turns[row.staff],
+            "also": ids_cell(row.also, instance.person),
+            "not_before": row.not_before and rounded(row.not_before),
+            "parts": batch,
+            "helpers": {one: turns[one] for one in row.also},
+            "attended": timed.job.hours.attended if timed.job.hours.attended < timed.duration else None,
             "waits_for": None if before["step"] else ", ".join(whole.part[row.part].after) or None,
             "rest": duration_cell(instance.operation[row.operation].rest),
             "failure_mode": whole.part[row.part].defects[row.feature],
@@ -129,13 +146,28 @@ def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry
             **dict(zip(_OUTLOOK, outlooks.get(row.part, ()))),
         }
         if timed.setup and timed.setup_duration:
-            entry |= {"setup_to": timed.setup.to, "setup_time": duration_cell(timed.setup.time)}
+            entry |= {
+                "setup_to": timed.setup.to,
+                "setup_time": duration_cell(timed.setup.time),
+                "by_hand": timed.setup.attended and row.staff,
+            }
         entries.append(entry)
     return entries
 
 
+def _for_its_crew(entry: Entry) -> list[Entry]:
+    helpers = entry.get("helpers", {}).items()
+    return [
+        entry,
+        *(entry | {"person": name, "turn": turn, "helps": entry["person"]} for name, turn in helpers),
+    ]
+
+
 def grouped(entries: Iterable[Entry], instance: Instance, by: str) -> list[Entry]:
+    """By person, an operation stands on the lists of its helpers too."""
     rank = {name: number for number, name in enumerate(getattr(instance, by))}
+    if by == "person":
+        entries = (own for one in entries for own in _for_its_crew(one))
     return sorted((one for one in entries if one.get(by)), key=lambda one: rank[one[by]])
 
 
@@ -148,7 +180,7 @@ def work_csv(simulation: Simulation, by: str, high: Side | None = None) -> bytes
     """The operations that have not begun, grouped by machine, part or person."""
     result, plan, has_due_dates = simulation.result, simulation.plan, bool(simulation.parts)
     whole, warning = shop_and_begun(result)[0], warning_for(result, plan)
-    columns = list_columns(whole, by, has_due_dates) + [WARNING] * bool(warning)
+    columns = list_columns(whole, by, has_due_dates, plan) + [WARNING] * bool(warning)
     columns += closing_columns(whole, has_due_dates)
     dated = [name for name in DATES if name in columns]
     shared, rows = {WARNING: warning, "plan_code": plan_code(result, plan)}, []

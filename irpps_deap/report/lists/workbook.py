@@ -7,12 +7,14 @@ from typing import Any
 from irpps_deap.dates.showing import date_of, due_text, moment_text
 from irpps_deap.formats.cells.ids import quoted
 from irpps_deap.formats.cells.workbook_writer import Printing, Sheet, workbook_bytes
+from irpps_deap.formats.records.id_lists import ids_cell
 from irpps_deap.formats.tables.returned_lists import ENTRIES, RUNNING, TIMES
 from irpps_deap.model.results.lateness import AT_RISK
 from irpps_deap.model.results.plan_code import plan_code
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.results.whole_day import day_totals
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.text import listed
 from irpps_deap.planning.simulation import Simulation, chance_text
 from irpps_deap.report.lists.entries import (
     Entry,
@@ -31,11 +33,11 @@ _SHEETS = {"machine": "dispatch lists", "part": "route cards", "person": "lists 
 # What a page has room for. The other columns stand to the right of the printed area.
 _PLANNED = ["status", "instructions", "planned", *TIMES]
 _PRINTED = {
-    "machine": ["machine", "position", "part", "operation", "person", *_PLANNED],
+    "machine": ["machine", "position", "batch", "part", "operation", "person", *_PLANNED],
     "part": ["part", "step", "operation", "machine", "person", *_PLANNED],
-    "person": ["person", "turn", "part", "operation", "machine", *_PLANNED],
+    "person": ["person", "turn", "batch", "part", "operation", "machine", *_PLANNED],
 }
-_IDS = ("machine", "part", "operation", "feature", "person")
+_IDS = ("machine", "part", "operation", "feature", "person", "option", "also")
 _HOW_TO_FILL_IN = (
     "Enter the actual start, and the actual end once it is finished. "
     "Name a machine or person only if it was not the listed one."
@@ -45,8 +47,18 @@ _HOW_TO_FILL_IN = (
 def _instructions(entry: Entry, by: str, shop: Instance) -> str:
     unit, get = shop.units.get("time", ""), entry.get
     pieces = [f"{get('feature')}: {get('failure_mode')}" if get("failure_mode") else None]
+    pieces += [get("option"), get("batch") and f"one batch: {listed(entry['parts'])}"]
+    pieces += [
+        get("not_before")
+        and f"not before {moment_text(entry['not_before'], shop)}, when the machine is clear"
+    ]
+    crew = [one for one in (get("helps"), *entry["helpers"]) if one and one != get("person")]
+    pieces += [f"with {', '.join(crew)}" if crew else None]
+    if get("attended") is not None and "helps" not in entry:
+        pieces.append(f"attend the first {rounded(entry['attended'])} {unit}".strip())
     if get("setup_to") and by != "part":
-        pieces.append(f"set up for {get('setup_to')}, {get('setup_time') or 0} {unit}".strip())
+        hands = " by hand" * bool(get("by_hand"))
+        pieces.append(f"set up{hands} for {get('setup_to')}, {get('setup_time') or 0} {unit}".strip())
     pieces += [get("waits_for") and f"waits for {get('waits_for')}"]
     pieces += [get("rest") and f"rest {get('rest')} {unit}".strip()]
     if by != "part":
@@ -70,6 +82,8 @@ def _running(result: Result) -> Iterator[Entry]:
             yield {
                 **work._asdict(),
                 "person": work.staff,
+                "also": ids_cell(work.also, result.instance.person),
+                "helpers": dict.fromkeys(work.also),
                 "step": steps[work.part],
                 "status": RUNNING,
                 "instructions": "enter its end"
@@ -92,7 +106,7 @@ def _stoppages(result: Result, by: str) -> Iterator[Entry]:
 
 
 def _cell(name: str, value: Any, shop: Instance) -> Any:
-    if value is not None and name in (*TIMES, "due"):
+    if value is not None and name in (*TIMES, "due", "not_before"):
         return date_of(value, shop) or rounded(value)
     return quoted(value) if value and name in _IDS else value
 
@@ -125,15 +139,26 @@ def _list_sheet(simulation: Simulation, planned: list[Entry], by: str, notes: li
         len(result.history.frozen) if result.history and simulation.plan is not result.history.carry_on else 0
     )
     planned = [one | {"status": "frozen"} if index < frozen else one for index, one in enumerate(planned)]
-    entries = [*_running(result), *(one | {"instructions": _instructions(one, by, whole)} for one in planned)]
-    entries = grouped(_with_stoppages(entries, list(_stoppages(result, by)), by), whole, by)
-    unused = {"person": not whole.staff, "status": not any(one.get("status") for one in entries)}
+    entries, rank = [*_running(result), *planned], {name: n for n, name in enumerate(getattr(whole, by))}
+    entries = _with_stoppages(grouped(entries, whole, by), list(_stoppages(result, by)), by)
+    entries.sort(key=lambda one: rank[one[by]])
+    entries = [
+        one if "instructions" in one else one | {"instructions": _instructions(one, by, whole)}
+        for one in entries
+    ]
+    unused = {
+        "batch": not any(one.get("batch") for one in entries),
+        "person": not whole.staff,
+        "status": not any(one.get("status") for one in entries),
+    }
     # Four dates are too wide for a page, so one column stands for them.
     has_dates = bool(date_of(0, whole))
     unused |= {"planned": not has_dates, **dict.fromkeys(TIMES, has_dates)}
     entries = [one | {"planned": _span(one, whole)} for one in entries]
     printed = [name for name in _PRINTED[by] if not unused.get(name)] + entry_columns(whole)
-    columns = list(dict.fromkeys([*printed, *list_columns(whole, by, bool(simulation.parts))]))
+    columns = list(
+        dict.fromkeys([*printed, *list_columns(whole, by, bool(simulation.parts), simulation.plan)])
+    )
     blanks = {name.replace("_", " "): 16 if name in ENTRIES[:2] and has_dates else 10 for name in ENTRIES}
     printing = Printing(len(printed), blanks | {"planned": 21}, ["chance on time"], _HOW_TO_FILL_IN)
     rows = (map(one.get, columns) for one in entries)

@@ -9,8 +9,9 @@ from irpps_deap.dates.showing import unit_seconds
 from irpps_deap.model.goals.objectives import objective_label
 from irpps_deap.model.plans.energy import setup_energy
 from irpps_deap.model.plans.replay import HIGH, LOW, Side
-from irpps_deap.model.plans.rows import Solution
+from irpps_deap.model.plans.rows import Row, Solution
 from irpps_deap.model.results.changes import count_changes
+from irpps_deap.model.results.history import Work
 from irpps_deap.model.results.named_plans import CARRY_ON
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.results.whole_day import day_totals
@@ -26,12 +27,15 @@ from irpps_deap.report.lists.entries import (
     work_csv,
 )
 from irpps_deap.report.page.simulations import CORRELATION, simulations, spreads
+from irpps_deap.report.strips import Strip, strips_of
 from irpps_deap.report.timeline import (
     CLOCK_STEPS,
     TOO_FINE,
+    blocked_until,
     closed_time,
     day_marks,
     first_shown,
+    machine_title,
     stoppage_texts,
 )
 
@@ -47,9 +51,11 @@ def _machine_figures(result: Result, plan: Solution, replayed: Side) -> list[dic
     sums = {name: dict.fromkeys(kinds, 0.0) for name in instance.machine}
     offs: dict[str, list[Any]] = {name: [] for name in instance.machine}
     for row, timed in zip(plan.schedule, replayed.rows):
-        sums[row.machine]["processing"] += timed.duration * instance.power(instance.option_of(row))
+        sums[row.machine]["processing"] += timed.leads * timed.duration * timed.job.power
         if timed.setup:
-            sums[row.machine]["set-up"] += setup_energy(instance.machine[row.machine], timed)
+            sums[row.machine]["set-up"] += setup_energy(
+                instance.machine[row.machine], timed.setup, timed.setup_duration
+            )
             sums[row.machine]["setupTime"] += timed.setup_duration
     for gap in replayed.gaps:
         sums[gap.machine]["switching" if gap.switched_off else "idle"] += gap.energy
@@ -68,8 +74,12 @@ def _machine_figures(result: Result, plan: Solution, replayed: Side) -> list[dic
 def _time_worked(result: Result, plan: Solution, replayed: Side) -> list[float]:
     worked = dict.fromkeys(result.instance.person, 0.0)
     for row, timed in zip(plan.schedule, replayed.rows):
-        if row.staff:
-            worked[row.staff] += timed.duration
+        for person in row.terms.crew * timed.leads:
+            worked[person] += (
+                min(timed.duration, timed.job.hours.attended) if person == row.staff else timed.duration
+            )
+        if row.staff and timed.setup and timed.setup.attended:
+            worked[row.staff] += timed.setup_duration
     return list(map(rounded, worked.values()))
 
 
@@ -87,6 +97,38 @@ def _rows(plan: Solution, sides: list[Side], numbers: Numbers) -> list[list[floa
     return rows
 
 
+def _job(work: Row | Work, strip: Strip, released: Iterable[float], numbers: Numbers) -> dict[str, Any]:
+    """What only a shop with jobs or speeds has to say of an operation."""
+    return {
+        "option": work.option,
+        "also": [numbers["person"][one] for one in work.also],
+        "released": list(map(rounded, released)),
+        "strip": strip[:2],
+        "batch": [numbers["part"][one] for one in strip.batch],
+    }
+
+
+def _jobs(result: Result, plan: Solution, sides: list[Side], numbers: Numbers) -> dict[str, Any]:
+    if result.instance.version < 3:
+        return {}
+    (past, planned), history = strips_of(result, plan), result.history
+    rows = [
+        _job(row, strip, (low.released, high.released), numbers)
+        | {
+            "blocked": [[rounded(one.free), rounded(blocked_until(row, one))] for one in (low, high)],
+            "byHand": bool(row.staff and high.setup and high.setup.attended),
+        }
+        for row, strip, low, high in zip(plan.schedule, planned, *(side.rows for side in sides))
+    ]
+    begun = [
+        _job(work, strip, (history.jobs[work].hours.left_alone(work.start, end) for end in work.end), numbers)
+        for work, strip in zip(history.work if history else (), past)
+        if history
+    ]
+    bases = [rounded(result.instance.base_power * side.tally.last_end) for side in sides]
+    return {"jobs": rows, "pastJobs": begun, "baseEnergy": bases if result.instance.base_power else None}
+
+
 def _whole_day(result: Result, plan: Solution) -> dict[str, Any]:
     totals = day_totals(result, plan)
     return {"table": totals.table(), "notes": totals.notes}
@@ -102,6 +144,7 @@ def _plan(cases: list[Simulation], name: str, numbers: Numbers) -> dict[str, Any
         "objectives": {key: list(map(rounded, interval)) for key, interval in plan.objectives.items()},
         "scores": {key: interval.score(result.goal.risk) for key, interval in plan.objectives.items()},
         "rows": _rows(plan, sides, numbers),
+        **_jobs(result, plan, sides, numbers),
         "machines": [_machine_figures(result, plan, side) for side in sides],
         "worked": [_time_worked(result, plan, side) for side in sides],
         "draws": len(cases[0].samples.get("makespan", ())),
@@ -217,6 +260,7 @@ def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
             for part in instance.parts
         ],
         **{f"{kind}s": list(numbers[kind]) for kind in _IDS[1:]},
+        "machineTitles": list(map(machine_title, instance.machines)),
         "people": list(instance.person),
         "rates": [person.rate for person in instance.staff],
         "rests": [duration_cell(operation.rest) for operation in instance.operations],

@@ -14,7 +14,8 @@ OBJECTIVE_COUNT = len(PRICED)
 
 # One record an objective. A score costs `weight` a unit, and `excess` more for each unit above `cap`. Each
 # unit by which the worst case is over `limit` costs `penalty`. `high_share` is the high end's in a score.
-AIM_RECORD = record(real="weight cap excess limit penalty high_share")
+# `carried` is what a unit adds through other objectives, as the makespan does through the base power.
+AIM_RECORD = record(real="weight cap excess limit penalty high_share carried")
 Aim = np.ndarray
 
 
@@ -35,4 +36,4 @@ def slope(aim: Aim, objective: int, low: float, high: float) -> float:
     """What one more unit costs."""
     terms = aim[objective]
     over = terms.excess * (scored(aim, low, high) >= terms.cap - ROUNDING)
-    return terms.weight + over + terms.penalty * (high >= terms.limit - ROUNDING)
+    return terms.weight + terms.carried + over + terms.penalty * (high >= terms.limit - ROUNDING)

@@ -218,7 +218,14 @@ def _draw_chain(
 
 @lean_kernel
 def balance(
-    shop: Shop, nodes: np.ndarray, order: np.ndarray, aim: Aim, memory: Balancing, rng: Rng, work: float
+    shop: Shop,
+    nodes: np.ndarray,
+    choices: np.ndarray,
+    order: np.ndarray,
+    aim: Aim,
+    memory: Balancing,
+    rng: Rng,
+    work: float,
 ) -> None:
     """One stage of the annealing. Of the nodes, only the options and routes stay meaningful."""
     shop, memory = by_reference(shop), by_reference(memory)
@@ -250,4 +257,4 @@ def balance(
         current, slopes = _soft_cost(aim, state)
         if hard < state.best_cost:
             state.best_cost, state.work = hard, state.work + size / 3
-            store_genes(shop, nodes, order, memory.best)
+            store_genes(shop, nodes, choices, order, memory.best)

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from irpps_deap.kernels.jit import inline, lean_kernel, pasted, routine
+from irpps_deap.kernels.jobs import Jobs, Space, begin_job, join, link, occupy_job, timed_on_clocks
 from irpps_deap.kernels.part_order import follower, must_wait
 from irpps_deap.kernels.random_numbers import Rng, uniform
 from irpps_deap.kernels.records import record, signed
 from irpps_deap.kernels.references import by_reference
 from irpps_deap.kernels.shop import Shop
-from irpps_deap.kernels.timing import Times, occupy, timed
+from irpps_deap.kernels.timing import NO_TIMES, Times, arrival, occupy, timed
 from irpps_deap.kernels.validity import DORMANT, last_gene, step_of
 from irpps_deap.search.kernels.tuning import DISPATCH, WORK
 
@@ -20,14 +21,14 @@ from irpps_deap.search.kernels.tuning import DISPATCH, WORK
 # machines of late operations; then those with most work left do, so that none is left to finish alone.
 # `by_due_date` is how long a machine waits for each unit of a weighted modified due date. A unit of set-up
 # counts as `setups` units of delay, and another machine as `loyalty`. `high_share` is the high replay's
-# weight in all times.
+# weight in all times. A batch waits for more parts for up to `gathering` times its length.
 RULE_RECORD = record(
-    "frozen", "patience noise batching horizon turn by_due_date setups loyalty high_share work"
+    "frozen", "patience noise batching horizon turn by_due_date setups loyalty high_share gathering work"
 )
 # For each clock. `left` is the work that is not dispatched, and `unit_left` that of a part's whole unit.
 OUTLOOK_RECORD = record("used_at", "left unit_left due weight")
 _READY_RECORD = record(
-    "timed_at waits route", "urgency start penalty", index="gene option machine person part unit"
+    "timed_at refused_at waits route", "urgency start penalty", index="gene option machine person part unit"
 )
 
 
@@ -40,12 +41,17 @@ class Dispatcher(NamedTuple):
     blockers: np.ndarray  # For each defect, how many before it are not repaired.
     genes_left: np.ndarray  # Of each part.
     tolls: np.ndarray  # The delay that each option's work, energy and cost count as.
+    space: Space
 
 
-def new_dispatcher(shop: Shop, rule: np.ndarray, outlooks: np.ndarray, tolls: np.ndarray) -> Dispatcher:
+def new_dispatcher(
+    shop: Shop, rule: np.ndarray, outlooks: np.ndarray, tolls: np.ndarray, space: Space
+) -> Dispatcher:
     ready, blockers = np.zeros(len(shop.genes), _READY_RECORD), shop.defects["befores"].copy()
     clocks, genes_left = shop.clocks.copy(), shop.parts["genes"].copy()
-    return Dispatcher(rule, clocks, outlooks.copy(), ready, np.zeros(len(ready)), blockers, genes_left, tolls)
+    return Dispatcher(
+        rule, clocks, outlooks.copy(), ready, np.zeros(len(ready)), blockers, genes_left, tolls, space
+    )
 
 
 @inline
@@ -59,8 +65,8 @@ def _urgencies(shop: Shop, nodes: np.ndarray, state: Dispatcher, rng: Rng) -> No
     rule, urgency = state.rule[0], state.urgency
     for number in range(len(shop.defects) - 1, -1, -1):
         defect, ahead = shop.defects[number], 0.0
-        for link in range(defect.first_after, defect.first_after + defect.afters):
-            ahead = max(ahead, urgency[shop.defects[shop.links[link]].first_gene])
+        for row in range(defect.first_after, defect.first_after + defect.afters):
+            ahead = max(ahead, urgency[shop.defects[shop.links[row]].first_gene])
         for gene in range(last_gene(shop, number), defect.first_gene - 1, -1):
             if nodes[gene].option != DORMANT:
                 option = shop.options[nodes[gene].option]
@@ -96,7 +102,7 @@ def _choose_option(shop: Shop, state: Dispatcher, node: np.record, entry: np.rec
     """The one that ends first, with its toll; of several people, the one who was free last."""
     rule, clocks, own, least = state.rule[0], state.clocks, shop.options[node.option], (np.inf, 0.0)
     defect, part = shop.defects[shop.genes[entry.gene].defect], signed(entry.part)
-    best = Times(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    best = NO_TIMES
     for turn in range(defect.routes if defect.genes == 1 and rule.loyalty < np.inf else 1):
         route = node.route + turn - defect.routes * (node.route + turn >= defect.routes)
         step = shop.steps[step_of(shop, signed(entry.gene), route)]
@@ -135,6 +141,8 @@ def _next_ready(shop: Shop, nodes: np.ndarray, state: Dispatcher, count: int, ra
             times = _choose_option(shop, state, nodes[entry.gene], entry)
             # Work that would pause counts as starting that much later.
             entry.start = _blended(rule, times.end_low - times.low, times.end_high - times.high)
+            if shop.options[entry.option].capacity > 0:
+                entry.penalty += rule.gathering * times.high
             is_late = times.start_low > times.prepared_low or times.start_high > times.prepared_high
             entry.waits, entry.timed_at = is_late or not clocks[entry.machine].used, rank
         key, wait = _key(rule, outlooks, entry)
@@ -144,16 +152,16 @@ def _next_ready(shop: Shop, nodes: np.ndarray, state: Dispatcher, count: int, ra
     # Nothing starts later than it can, so a machine waits only by taking its latest arrival first.
     latest = -1.0
     for index in range(count if wakes_at >= 0 else 0):
-        arrival = _blended(rule, clocks[ready[index].part].end_low, clocks[ready[index].part].end_high)
-        if ready[index].machine == ready[best].machine and latest < arrival <= wakes_at:
-            best, latest = index, arrival
+        there = _blended(rule, clocks[ready[index].part].end_low, clocks[ready[index].part].end_high)
+        if ready[index].machine == ready[best].machine and latest < there <= wakes_at:
+            best, latest = index, there
     return best
 
 
 @inline
 def _enlist(shop: Shop, nodes: np.ndarray, state: Dispatcher, gene: int, count: int) -> int:
     entry, option = state.ready[count], shop.options[nodes[gene].option]
-    entry.gene, entry.urgency, entry.timed_at = gene, state.urgency[gene], -1
+    entry.gene, entry.urgency, entry.timed_at, entry.refused_at = gene, state.urgency[gene], -1, -1
     entry.machine, entry.person, entry.option, entry.route = (
         option.machine,
         option.person,
@@ -190,36 +198,127 @@ def _enlist_next(shop: Shop, nodes: np.ndarray, state: Dispatcher, gene: int, co
     return count
 
 
+@inline
+def _take(shop: Shop, nodes: np.ndarray, state: Dispatcher, index: int, count: int, rank: int) -> int:
+    """Take an entry off the ready list, with its option. Returns how many are left."""
+    rule, outlooks, entry = state.rule[0], state.outlooks, state.ready[index]
+    planned, option = shop.options[nodes[entry.gene].option], shop.options[entry.option]
+    outlooks[planned.machine].left -= _blended(rule, planned.low, planned.high)
+    outlooks[entry.part].left -= _blended(rule, planned.low, planned.high)
+    outlooks[entry.unit].unit_left -= _blended(rule, planned.low, planned.high)
+    nodes[entry.gene].option, nodes[entry.gene].route = entry.option, entry.route
+    for clock in (signed(option.machine), signed(option.person), signed(entry.part)):
+        outlooks[clock].used_at = (rank + 1) * (clock != shop.rules.nobody)
+    state.ready[index] = state.ready[count - 1]
+    return count - 1
+
+
+@routine
+def _go_on(
+    shop: Shop, nodes: np.ndarray, order: np.ndarray, state: Dispatcher, gene: int, count: int, rank: int
+) -> tuple[int, int]:
+    """List a gene's dormant ones, and enlist what was waiting for it. Returns the count and the rank."""
+    last, part = last_gene(shop, shop.genes[gene].defect), shop.genes[gene].part
+    state.genes_left[part] -= 1
+    while gene < last and nodes[gene + 1].option == DORMANT:
+        order[rank], rank, gene = gene + 1, rank + 1, gene + 1
+        state.genes_left[part] -= 1
+    return _enlist_next(shop, nodes, state, gene, count), rank
+
+
+@pasted
+def _pick_helpers(shop: Shop, state: Dispatcher, gene: int, option: np.record) -> None:
+    """From each list, the one who is free first."""
+    rules, terms = shop.rules, shop.genes[gene]
+    for index in range(0 if terms.turn else min(terms.helpers, option.lists)):
+        pool, least = rules.lists[option.first_list + index], np.inf
+        for pick, helper in enumerate(rules.helpers[pool.first : pool.first + pool.count]):
+            if helper != option.person and state.clocks[helper].end_high < least:
+                state.space.choices[terms.first_helper + index].pick, least = (
+                    pick,
+                    state.clocks[helper].end_high,
+                )
+
+
+@pasted
+def _next_member(
+    shop: Shop, nodes: np.ndarray, state: Dispatcher, count: int, rank: int, until: float
+) -> tuple[int, int]:
+    """The most urgent entry that could join the job by a time, and its option; or -1."""
+    job, rule, best, least = state.space.job[0], state.rule[0], (signed(-1), signed(-1)), np.inf
+    for index, entry in enumerate(state.ready[:count]):
+        terms, step = shop.genes[entry.gene], shop.steps[step_of(shop, signed(entry.gene), entry.route)]
+        is_due = terms.turn == rank + 1 and terms.joins if terms.turn else True
+        if (
+            is_due
+            and step.batches
+            and entry.refused_at != rank
+            and shop.options[entry.option].sort == job.sort
+        ):
+            for number in range(step.first_option, step.first_option + step.options):
+                if shop.options[number].kind == job.kind:
+                    there = arrival(shop.rules, state.clocks, job, state.clocks[entry.part], None)
+                    key = _key(rule, state.outlooks, entry)[0] - entry.start
+                    if key < least and (terms.turn or _blended(rule, there[0], there[1]) <= until):
+                        best, least = (signed(index), signed(number)), key
+    rule.work += WORK.comparison * count
+    return best
+
+
+@routine
+def _take_job(
+    shop: Shop, nodes: np.ndarray, order: np.ndarray, state: Dispatcher, index: int, count: int, rank: int
+) -> tuple[int, int]:
+    """An entry with its crew, and with all that can join it in time. Buffers are left to the repair."""
+    space, rule, gene = state.space, state.rule[0], signed(state.ready[index].gene)
+    job, option = space.job[0], signed(state.ready[index].option)
+    _pick_helpers(shop, state, gene, shop.options[option])
+    begin_job(shop, space, gene, option)
+    count, order[rank], rank = _take(shop, nodes, state, index, count, rank), gene, rank + 1
+    space.choices[gene].mate, times = gene, timed_on_clocks(shop, state.clocks, space, signed(0), None)
+    until = _blended(rule, times.start_low, times.start_high) + rule.gathering * times.high
+    while job.capacity >= 0:
+        index, option = _next_member(shop, nodes, state, count, rank, until)
+        if index < 0:
+            break
+        entry = state.ready[index]
+        entry.refused_at = rank
+        if join(shop, space, signed(entry.gene), option):
+            link(space.choices, gene, signed(entry.gene))
+            entry.option, gene = option, signed(entry.gene)
+            count, order[rank], rank = _take(shop, nodes, state, index, count, rank), gene, rank + 1
+    occupy_job(shop, state.clocks, space, timed_on_clocks(shop, state.clocks, space, signed(0), None), None)
+    for member in space.members[: job.members]:
+        count, rank = _go_on(shop, nodes, order, state, signed(member.gene), count, rank)
+    return count, rank
+
+
 @lean_kernel
-def dispatch(shop: Shop, nodes: np.ndarray, order: np.ndarray, state: Dispatcher, rng: Rng) -> None:
+def dispatch(
+    shop: Shop, nodes: np.ndarray, order: np.ndarray, state: Dispatcher, rng: Rng, jobs: Jobs
+) -> None:
     """Make the order anew: again and again, take the ready operation that can start about first."""
     shop, state = by_reference(shop), by_reference(state)
-    rule, clocks, outlooks, rank, count = state.rule[0], state.clocks, state.outlooks, 0, signed(0)
+    rule, clocks, rank, count = state.rule[0], state.clocks, signed(0), signed(0)
     _urgencies(shop, nodes, state, rng)
     for part in shop.parts:
         count = _enlist_part(shop, nodes, state, part, count)
     most_ready = max(DISPATCH.fewest_ready, DISPATCH.most_comparisons // len(order))
     while rank < len(order):
-        best = 0 if rank < rule.frozen else _next_ready(shop, nodes, state, min(count, most_ready), rank)
+        best = (
+            signed(0) if rank < rule.frozen else _next_ready(shop, nodes, state, min(count, most_ready), rank)
+        )
         while rank < rule.frozen and shop.genes[state.ready[best].gene].turn != rank + 1:
             best += 1
-        entry, count = state.ready[best], count - 1
-        gene, part = signed(entry.gene), signed(entry.part)
-        planned = shop.options[nodes[gene].option]
-        outlooks[planned.machine].left -= _blended(rule, planned.low, planned.high)
-        outlooks[part].left -= _blended(rule, planned.low, planned.high)
-        outlooks[entry.unit].unit_left -= _blended(rule, planned.low, planned.high)
-        nodes[gene].option, nodes[gene].route = entry.option, entry.route
-        option, last = shop.options[entry.option], last_gene(shop, shop.genes[gene].defect)
+        if jobs is not None:
+            count, rank = _take_job(shop, nodes, order, state, best, count, rank)
+            continue
+        gene, part, option = (
+            signed(state.ready[best].gene),
+            signed(state.ready[best].part),
+            shop.options[state.ready[best].option],
+        )
+        count, order[rank] = _take(shop, nodes, state, best, count, rank), gene
         holders = clocks[option.machine], clocks[part]
         occupy(shop.rules, option, holders, clocks[option.person], _timed(shop, clocks, option, part), None)
-        for clock in (signed(option.machine), signed(option.person), part):
-            outlooks[clock].used_at = (rank + 1) * (clock != shop.rules.nobody)
-        state.ready[best] = state.ready[count]
-        while True:
-            order[rank], rank = gene, rank + 1
-            state.genes_left[shop.genes[gene].part] -= 1
-            if gene == last or nodes[gene + 1].option != DORMANT:
-                break
-            gene += 1
-        count = _enlist_next(shop, nodes, state, gene, count)
+        count, rank = _go_on(shop, nodes, order, state, gene, count, rank + 1)

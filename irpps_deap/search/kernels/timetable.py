@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from irpps_deap.kernels.jit import inline, lean_kernel
+from irpps_deap.kernels.jobs import Space, new_space, read_choices
 from irpps_deap.kernels.records import LEAVES, extended, record
 from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE, Shop
-from irpps_deap.kernels.validity import DORMANT, step_of
-from irpps_deap.search.kernels.aim import COST, ENERGY, OBJECTIVE_COUNT
+from irpps_deap.kernels.validity import DORMANT, option_of, step_of
+from irpps_deap.search.kernels.aim import COST, ENERGY, MAKESPAN, OBJECTIVE_COUNT
 
 # `waste` is the energy of the gap and the set-up before an operation; of a finished part, its tardiness.
 # The `before` nodes are those from which its times were worked out, and `changed_at` is the last proposal
@@ -31,9 +32,10 @@ GUIDE = OBJECTIVE_COUNT
 LOADS = GUIDE + 1
 # The first `frozen` of the list never move. `reach` is how many operations of a queue one may pass to fill a
 # gap, and with `names_people` it takes whoever lets it end first. `thrift` is the guide's cost of a unit of
-# priced work, and `margin` how far over its allowance a replay may get before it is given up.
+# priced work, and `margin` how far over its allowance a replay may get before it is given up. That is not
+# done before the rank `settled`.
 STATE_RECORD = record(
-    "frozen reach names_people counts_energy proposal noted", "thrift margin work node_work"
+    "frozen reach names_people counts_energy proposal noted settled", "thrift margin work node_work"
 )
 # How the last accepted plan looks from a node: what follows it, the latest start at which it adds no cost,
 # what each unit later would cost, and how much of the cost it is to blame for.
@@ -56,6 +58,8 @@ class Timetable(NamedTuple):
     journal: np.ndarray  # The first `noted` are nodes as they were before this proposal,
     noted: np.ndarray  # and these are their numbers.
     state: np.ndarray  # One record.
+    space: Space  # For a shop with jobs,
+    old_choices: np.ndarray  # whose choices the journal has too.
 
 
 def new_timetable(shop: Shop) -> Timetable:
@@ -69,7 +73,7 @@ def new_timetable(shop: Shop) -> Timetable:
     outlooks = np.zeros(len(nodes), OUTLOOK_RECORD)
     outlooks["latest_low"] = outlooks["latest_high"] = np.inf
     outlooks["rank"] = -1
-    notes = 3 * size + parts + 1
+    notes, space = (3 + 3 * shop.rules.has_jobs) * (size + 1) + parts, new_space(shop)
     return Timetable(
         nodes,
         outlooks,
@@ -81,6 +85,8 @@ def new_timetable(shop: Shop) -> Timetable:
         np.zeros(notes, NODE_RECORD),
         np.zeros(notes, np.uint32),
         state,
+        space,
+        np.zeros(notes * shop.rules.has_jobs, space.choices.dtype),
     )
 
 
@@ -95,7 +101,25 @@ def note(table: Timetable, number: int) -> None:
     """Before a node changes."""
     state = table.state[0]
     table.journal[state.noted], table.noted[state.noted] = table.nodes[number], number
+    if number < len(table.space.choices):
+        table.old_choices[state.noted] = table.space.choices[number]
     state.noted += 1
+
+
+@inline
+def undo(table: Timetable) -> None:
+    """Put back the nodes that this proposal has changed."""
+    for index in range(table.state[0].noted - 1, -1, -1):
+        table.nodes[table.noted[index]] = table.journal[index]
+        if table.noted[index] < len(table.space.choices):
+            table.space.choices[table.noted[index]] = table.old_choices[index]
+
+
+@inline
+def set_makespan(shop: Shop, table: Timetable, low: float, high: float) -> None:
+    sums, power = table.sums, shop.rules.base_power
+    add(table, ENERGY, power * (low - sums[MAKESPAN, 0]), power * (high - sums[MAKESPAN, 1]))
+    sums[MAKESPAN, 0], sums[MAKESPAN, 1] = low, high
 
 
 @inline
@@ -132,6 +156,16 @@ def book_waste(table: Timetable, node: np.record, row: int, low: float, high: fl
 
 
 @inline
+def book_share(
+    table: Timetable, choice: np.record, energy: tuple[float, float], pay: tuple[float, float]
+) -> None:
+    """What an operation's energy and cost differ by in its job, from what they would be by itself."""
+    add(table, ENERGY, energy[0] - choice.energy_low, energy[1] - choice.energy_high)
+    add(table, COST, pay[0] - choice.pay_low, pay[1] - choice.pay_high)
+    (choice.energy_low, choice.energy_high), (choice.pay_low, choice.pay_high) = energy, pay
+
+
+@inline
 def lift(shop: Shop, table: Timetable, gene: int) -> None:
     """Take back what a gene's place costs, so that a replay does not count it along with that of the next."""
     note(table, gene)
@@ -139,6 +173,8 @@ def lift(shop: Shop, table: Timetable, gene: int) -> None:
     book_setup(shop, table, node, 0.0, 0.0)
     book_waste(table, node, ENERGY, 0.0, 0.0)
     node.machine_before = UNKNOWN
+    if shop.rules.has_jobs:
+        book_share(table, table.space.choices[gene], (0.0, 0.0), (0.0, 0.0))
 
 
 @inline
@@ -150,23 +186,39 @@ def choose(shop: Shop, table: Timetable, gene: int, option: int, route: int) -> 
         if number != DORMANT:
             book_work(table, shop.options[number], sign)
     node.option, node.route, node.changed_at = option, route, table.state[0].proposal
+    if shop.rules.has_jobs:
+        table.space.choices[gene].option = option
 
 
 @lean_kernel
-def load_genes(shop: Shop, nodes: np.ndarray, order: np.ndarray, genes: np.ndarray) -> None:
+def _load_nodes(shop: Shop, nodes: np.ndarray, order: np.ndarray, genes: np.ndarray) -> None:
     for index in range(len(order)):
         gene, route = genes[FEATURE, index], genes[ROUTE, index]
-        step = step_of(shop, gene, route)
-        nodes[gene].option = (
-            DORMANT if step == DORMANT else shop.steps[step].first_option + genes[MACHINE, index]
-        )
+        nodes[gene].option = option_of(shop, step_of(shop, gene, route), genes[MACHINE, index])
         nodes[gene].route, order[index] = route, gene
 
 
+def load_genes(shop: Shop, table: Timetable, genes: np.ndarray) -> None:
+    _load_nodes(shop, table.nodes, table.order, genes)
+    if shop.rules.has_jobs:
+        read_choices(shop, table.space.choices, genes)
+
+
 @lean_kernel
-def store_genes(shop: Shop, nodes: np.ndarray, order: np.ndarray, genes: np.ndarray) -> None:
+def store_genes(
+    shop: Shop, nodes: np.ndarray, choices: np.ndarray, order: np.ndarray, genes: np.ndarray
+) -> None:
     for index, gene in enumerate(order):
         node = nodes[gene]
         genes[FEATURE, index], genes[ROUTE, index], genes[MACHINE, index] = gene, node.route, 0
         if node.option != DORMANT:
-            genes[MACHINE, index] = node.option - shop.steps[step_of(shop, gene, node.route)].first_option
+            step = shop.steps[step_of(shop, gene, node.route)]
+            joins = (
+                step.batches
+                and index > 0
+                and choices[order[index - 1]].mate == gene
+                and not shop.genes[gene].turn
+            )
+            genes[MACHINE, index] = node.option - step.first_option + (step.options if joins else 0)
+        elif len(choices):
+            genes[MACHINE, index] = choices[gene].pick

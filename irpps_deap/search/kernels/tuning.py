@@ -12,7 +12,16 @@ class ListTuning(NamedTuple):
     passing: float = 0.5  # each further one with this chance.
     farthest: float = 0.5  # As a share of the list,
     longest_move: int = 600  # or of this many genes.
+    far_in_buffers: float = 0.15  # In the place of `far`: such a move is mostly undone, at great cost.
     in_place: float = 0.6  # The share of reassignments that are not moved as well.
+    leaving: float = 0.3  # The share of moves in which an operation goes without its batch.
+    trading: float = 0.4  # The share of moves between batches in which two operations trade places.
+    timely: float = 0.7  # The share that look only at parts that would hardly hold the batch up.
+    splitting: float = 0.08  # The share in which one only leaves its batch.
+    unbatched: float = 0.5  # Without a batch they are this much as frequent.
+    yielding: float = 0.7  # How often it is the part that was put back that gives way at a blocked machine.
+    recrewing: float = 0.3  # The share of an operation's moves that give it other helpers.
+    most_yields: int = 30  # How often a part may be put back to free a machine, in one move.
     look_every: int = 4  # Ranks between two looks at the cost of a replay.
 
 
@@ -41,6 +50,9 @@ class WorkCounts(NamedTuple):
     """What each step adds to the work. It is counted and not timed, so that runs repeat."""
 
     rank: float = 0.8  # For each gene that a replay passes.
+    job_rank: float = 1.8  # The same in a shop with jobs,
+    job: float = 7  # and for each that it times there,
+    knot: float = 1.8  # or that is looked at to untangle the list.
     gap: float = 0.4  # For each operation passed in the look for a gap.
     proposal: float = 25
     place: float = 2  # In timings of an operation, for a place that is looked at, and again if it is weighed.

@@ -12,6 +12,7 @@ from irpps_deap.errors import InputError, at, require_known, shown
 from irpps_deap.model.shop.entities import Feature, Operation, Part
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.rules import Calendar, Person, Setup, Transport
+from irpps_deap.study.generator.job_rules import JOB_RULES, machines_in_use, some_machines
 
 MONDAY, WEEK, SHIFT = datetime(2027, 1, 4), 168, 8
 SHIFTS = {"Two shifts": (6, 22), "Early": (6, 14), "Late": (14, 22)}
@@ -22,16 +23,6 @@ SETUP_FAMILIES = ("A", "B", "C", "D")
 ON_SHIFTS, ATTENDED, WITH_SETUPS = 0.8, 0.75, 0.5
 # Chances, for an operation.
 RESTS, USES_MATERIAL = 0.15, 0.3
-
-
-def _machines_in_use(shop: Instance) -> list[str]:
-    used = {option.machine for operation in shop.operations for option in operation.options}
-    return [name for name in shop.machine if name in used]
-
-
-def _share(shop: Instance, share: float, rng: Random) -> list[str]:
-    machines = _machines_in_use(shop)
-    return rng.sample(machines, ceil(share * len(machines)))
 
 
 def _time(rng: Random, least: float, most: float) -> tuple[float, float]:
@@ -63,7 +54,7 @@ def _assembly(shop: Instance, rng: Random) -> Instance:
 
 def _staff(shop: Instance, rng: Random) -> Instance:
     """Each attended machine has two people who know it well, and a third who is slower."""
-    attended = _share(shop, ATTENDED, rng)
+    attended = some_machines(shop, ATTENDED, rng)
     people = [f"W{number}" for number in range(1, max(3, len(attended)) + 1)]
     crews = {name: [people[(n + k) % len(people)] for k in range(3)] for n, name in enumerate(attended)}
 
@@ -85,7 +76,7 @@ def _calendars(shop: Instance, rng: Random) -> Instance:
         for name, (begin, end) in SHIFTS.items()
         if shop.staff or name == "Two shifts"
     ]
-    on_shifts = set(_share(shop, ON_SHIFTS, rng))
+    on_shifts = set(some_machines(shop, ON_SHIFTS, rng))
 
     def fits_a_shift(operation: Operation) -> bool:
         return all(option.time.high <= SHIFT for option in operation.options)
@@ -104,7 +95,7 @@ def _calendars(shop: Instance, rng: Random) -> Instance:
 def _setups(shop: Instance, rng: Random) -> Instance:
     operations = [one.replace(family=rng.choice(SETUP_FAMILIES)) for one in shop.operations]
     families = sorted({str(one.family) for one in operations})
-    first = {name: rng.choice(families) for name in _share(shop, WITH_SETUPS, rng)}
+    first = {name: rng.choice(families) for name in some_machines(shop, WITH_SETUPS, rng)}
     changes = list(permutations(families, 2))
     return shop.replace(
         operations=operations,
@@ -115,7 +106,7 @@ def _setups(shop: Instance, rng: Random) -> Instance:
 
 def _transport(shop: Instance, rng: Random) -> Instance:
     """Machines stand in a row of bays, and parts arrive at the first machine."""
-    machines = _machines_in_use(shop)[:MOST_WITH_TRANSPORT]
+    machines = machines_in_use(shop)[:MOST_WITH_TRANSPORT]
     bay = {name: number // MACHINES_IN_A_BAY for number, name in enumerate(machines)}
     hours = {(a, b): 0.25 * min(1 + abs(bay[a] - bay[b]), 8) for a, b in permutations(machines, 2)}
     return shop.replace(
@@ -149,7 +140,7 @@ def _due(shop: Instance, rng: Random) -> Instance:
         chain[part.id] = work[part.id] + max((chain[other] for other in part.after), default=0)
     # Five days of two shifts; a person has only one of them.
     open_share = 5 * SHIFT * (1.25 if shop.staff else 2) / WEEK if shop.calendars else 1
-    span = max(sum(work.values()) / len(_machines_in_use(shop)), fmean(chain.values()))
+    span = max(sum(work.values()) / len(machines_in_use(shop)), fmean(chain.values()))
     awaited = {other for part in shop.parts for other in part.after}
 
     def dated(part: Part) -> Part:
@@ -168,22 +159,24 @@ RULES = {
     "transport": _transport,
     "costs": _costs,
     "due": _due,
+    **JOB_RULES,
 }
+GROUPS = {"all": [name for name in RULES if name not in JOB_RULES], "everything": list(RULES)}
 
 
 def rule_names(rules: str | Iterable[str]) -> list[str]:
-    """From a list of names, or one text with commas. `all` stands for every rule."""
+    """From a list of names, or one text with commas. A group stands for its rules."""
     with at("rules"):
         if not isinstance(rules, Iterable):
             raise InputError(f"expected names such as 'staff,setups', or 'all', not {shown(rules)}")
         given = [str(name).strip() for name in (rules.split(",") if isinstance(rules, str) else rules)]
         for name in filter(None, given):
-            require_known("rule", name, [*RULES, "all"])
-    return [name for name in RULES if name in given or "all" in given]
+            require_known("rule", name, [*RULES, *GROUPS])
+    return [name for name in RULES if any(name in GROUPS.get(one, [one]) for one in given)]
 
 
 def with_rules(shop: Instance, names: list[str], seed: str) -> Instance:
     for name in names:
         shop = RULES[name](shop, Random(f"{seed}/{name}"))
-    label = ["all"] if len(names) == len(RULES) else names
+    label = [group for group, own in GROUPS.items() if own == names] or names
     return shop.replace(name="+".join([shop.name, *label])) if names else shop

@@ -46,8 +46,8 @@ def generate(
     """A shop with invented values. `dataset` is the part family, from 1 to 4.
 
     The shop depends on `machines`, `dataset` and `seed` alone, so more parts extend the same instance.
-    `rules` adds rules of the real shop: "all", or some of assembly, staff, calendars, setups, transport,
-    costs and due.
+    `rules` adds rules: "all" for assembly, staff, calendars, setups, transport, costs and due;
+    "everything" for batches, tending, crews, speeds, outside, buffers and base_power too; or some of these.
     """
     require_whole("parts", parts, 1, MOST["parts"])
     require_whole("machines", machines, 1, MOST["machines"])

@@ -6,10 +6,11 @@ import numpy as np
 
 from irpps_deap.kernels.decode import replayed
 from irpps_deap.kernels.jit import fast_kernel, inline, routine
+from irpps_deap.kernels.jobs import Jobs, Space, new_space, read_choices
 from irpps_deap.kernels.random_numbers import Rng, below, uniform
 from irpps_deap.kernels.records import record
 from irpps_deap.kernels.shop import FEATURE, Shop
-from irpps_deap.kernels.validity import copy_gene, is_valid
+from irpps_deap.kernels.validity import copy_gene, is_ordered
 from irpps_deap.replanning.stability.kernels.changes import weigh_changes
 from irpps_deap.replanning.stability.kernels.moves import (
     MOVES,
@@ -43,6 +44,7 @@ class _Scratch(NamedTuple):
     tops: np.ndarray
     loose: np.ndarray  # The positions of new and changed work.
     no_rows: np.ndarray
+    space: Space
 
 
 @routine
@@ -52,7 +54,7 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @routine
-def _cost(shop: Shop, state: Annealing, scratch: _Scratch, limit: float) -> float:
+def _cost(shop: Shop, state: Annealing, scratch: _Scratch, limit: float, jobs: Jobs) -> float:
     """Of the trial. It may stop counting once that is over the limit."""
     terms, clocks = state.terms[0], scratch.clocks
     count, weight = weigh_changes(shop, scratch.trial, state.old, scratch.tops)
@@ -61,7 +63,11 @@ def _cost(shop: Shop, state: Annealing, scratch: _Scratch, limit: float) -> floa
         return cost
     for number in range(len(clocks)):
         clocks[number] = shop.clocks[number]
-    for objective, (one, other) in enumerate(replayed(shop, scratch.trial, clocks, scratch.no_rows, None)):
+    read_choices(shop, scratch.space.choices, scratch.trial)
+    totals = replayed(shop, scratch.trial, clocks, scratch.space, scratch.no_rows, None, jobs)
+    if totals.energy[0] == np.inf:  # A machine is blocked.
+        return np.inf
+    for objective, (one, other) in enumerate(totals):
         low, high, price = min(one, other), max(one, other), state.prices[objective]
         cost += price.weight * max(price.floor, terms.low_share * low + terms.high_share * high)
         cost += price.penalty * max(0.0, high - price.limit)
@@ -81,7 +87,7 @@ def _find_loose(state: Annealing, loose: np.ndarray) -> int:
 
 @inline
 def _propose(shop: Shop, state: Annealing, trial: np.ndarray, loose: np.ndarray, rng: Rng) -> bool:
-    """Change the trial. Returns whether it is surely still valid."""
+    """Change the trial. Returns whether it is surely still in an allowed order."""
     frozen, count = np.int64(state.terms[0].frozen), trial.shape[1]
     index, kind = frozen + below(rng, count - frozen), uniform(rng)
     if len(loose) and uniform(rng) < MOVES.focus:
@@ -103,20 +109,27 @@ def _propose(shop: Shop, state: Annealing, trial: np.ndarray, loose: np.ndarray,
 
 
 @fast_kernel
-def anneal_changes(shop: Shop, state: Annealing, no_rows: np.ndarray, steps: int, rng: Rng) -> None:
+def anneal_changes(
+    shop: Shop, state: Annealing, no_rows: np.ndarray, steps: int, rng: Rng, jobs: Jobs
+) -> None:
     """One stage, from valid genes of which some are not frozen."""
     terms, tops = state.terms[0], np.empty(len(shop.clocks), np.int64)
     scratch = _Scratch(
-        state.genes.copy(), shop.clocks.copy(), tops, np.empty(len(state.old), np.int64), no_rows
+        state.genes.copy(),
+        shop.clocks.copy(),
+        tops,
+        np.empty(len(state.old), np.int64),
+        no_rows,
+        new_space(shop),
     )
     cost, loose = np.inf, 0
     for step in range(steps + 1):
         _copy(state.genes, scratch.trial)
         if step and not _propose(shop, state, scratch.trial, scratch.loose[:loose], rng):
-            if not is_valid(shop, scratch.trial):
+            if not is_ordered(shop, scratch.trial):
                 continue
         limit = cost - terms.temperature * np.log(1 - uniform(rng))
-        new = _cost(shop, state, scratch, limit)
+        new = _cost(shop, state, scratch, limit, jobs)
         if new <= limit:
             _copy(scratch.trial, state.genes)
             cost, loose = new, _find_loose(state, scratch.loose)

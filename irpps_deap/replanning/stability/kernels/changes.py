@@ -5,18 +5,12 @@ import numpy as np
 from irpps_deap.kernels.jit import inline, routine
 from irpps_deap.kernels.records import record
 from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE, Shop
-from irpps_deap.kernels.validity import DORMANT, step_of
+from irpps_deap.kernels.validity import DORMANT, option_of, step_of
 
 # For each gene: the old plan's `route`, `choice` and `option`, its `rank` there, and what a change weighs.
 # New work has no weight. The other fields are worked in.
 OLD_RECORD = record("route choice option rank is_kept queue under before", "weight")
 _NONE = -1
-
-
-@inline
-def option_at(shop: Shop, genes: np.ndarray, index: int) -> int:
-    step = step_of(shop, genes[FEATURE, index], genes[ROUTE, index])
-    return DORMANT if step == DORMANT else shop.steps[step].first_option + genes[MACHINE, index]
 
 
 @inline
@@ -54,16 +48,22 @@ def weigh_changes(shop: Shop, genes: np.ndarray, old: np.ndarray, tops: np.ndarr
     order, nobody = genes[FEATURE], len(shop.machines)
     for index in range(len(order)):
         own = old[order[index]]
-        own.is_kept = own.weight > 0 and own.option == option_at(shop, genes, index)
-        own.queue = shop.options[own.option].machine
+        option = option_of(shop, step_of(shop, order[index], genes[ROUTE, index]), genes[MACHINE, index])
+        # A dormant gene that weighs something chooses a helper.
+        own.is_kept = (
+            own.weight > 0
+            and own.option == option
+            and (option != DORMANT or own.choice == genes[MACHINE, index])
+        )
+        own.queue = _NONE if own.option == DORMANT else shop.options[own.option].machine
     _keep_longest_rising(old, order, tops)
     for gene in range(len(old)):
-        old[gene].queue = shop.genes[gene].part
+        old[gene].queue = _NONE if old[gene].option == DORMANT else shop.genes[gene].part
     _keep_longest_rising(old, order, tops)
     if len(shop.clocks) > len(shop.machines) + len(shop.parts) + 1:
         for own in old:
             person = shop.options[own.option].person
-            own.queue = _NONE if person == nobody else person
+            own.queue = _NONE if person == nobody or own.option == DORMANT else person
         _keep_longest_rising(old, order, tops)
     count, weight = 0, 0.0
     for own in old:

@@ -4,7 +4,9 @@ const PAST_STATES = { done: "finished", running: "running", aborted: "broken off
 // Times are rounded to this.
 const PRECISION = 1e-6;
 
-const placeText = (one) => `on ${data.machines[one.machine]}${one.person === NOBODY ? "" : ` by ${data.people[one.person]}`}`;
+const placeText = (one) => `on ${data.machines[one.machine]}${one.option ? ` (${one.option})` : ""}${
+  crewOf(one).length ? ` by ${crewOf(one).map((person) => data.people[person]).join(" + ")}` : ""}`;
+const isTended = (one) => one.released?.[1] < one.end[1] - PRECISION;
 const setupText = ({ to, time }) => `set-up to ${to}: ${time}`;
 
 function operationLines(one) {
@@ -13,6 +15,8 @@ function operationLines(one) {
     `${part.id}: ${one.operation}`,
     one.state ? PAST_STATES[one.state] : `${one.feature}, ${one.mode}`,
     placeText(one),
+    one.batch.length ? `one batch: ${one.batch.map((other) => data.parts[other].id).join(", ")}` : null,
+    isTended(one) ? `runs by itself from ${moments(one.released)}` : null,
     part.cancelled ? "the part is cancelled" : null,
     one.setup ? setupText(one.setup) : null,
     `${one.state ? "started" : "starts"} ${moments(one.start)}`,
@@ -43,36 +47,67 @@ function spans(pieces, x) {
   });
 }
 
-function workShapes(one, side, { by, x, laneTop }) {
-  const [part, y] = [data.parts[one.part], laneTop(one[by], side)];
-  const closed = [...closedOf("machine", one.machine), ...closedOf("person", one.person)];
-  const pieces = openPieces(one.start[side], one.end[side], closed);
+// The stretches in which work goes on, up to an end. Its person's hours count only while they are needed.
+function workPieces(one, side, end) {
+  const alone = [closedOf("machine", one.machine), ...one.also.map((person) => closedOf("person", person))].flat();
+  const released = one.released?.[side] ?? end;
+  return openPieces(one.start[side], end, [...alone, ...closedOf("person", one.person).filter(([from]) => from < released - PRECISION)]);
+}
+
+function labelsOf(one, by) {
+  const part = data.parts[one.part];
+  const [id, short] = ["id", "short"].map((key) => (one.batch.length ? one.batch : [one.part]).map((own) => data.parts[own][key]).join(", "));
+  const labels = [`${id} ${one.operation}`, `${short} ${one.operation}`, id, short];
+  if (one.person !== NOBODY) labels.unshift(`${labels[0]} (${by === "person" ? data.machines[one.machine] : data.people[one.person]})`);
+  if (one.state && one.state !== "done") labels.unshift(...labels.map((text) => `${text}, ${PAST_STATES[one.state]}`));
+  return one.batch.length ? [[...labels, `${one.batch.length}×`], `${one.batch.length}×`] : [labels, part.short];
+}
+
+// A batch is one bar with a stripe for each part. Its last part draws the frame and the label, over all stripes.
+function workShapes(one, side, row, { by, x, laneTop }) {
+  const [part, top, isBatch] = [data.parts[one.part], laneTop(row, side), one.batch.length > 0];
+  const [slot, slots] = by === "person" && !isBatch ? ALONE.strip : one.strip;
+  const [y, height] = [top + (slot * LANE) / slots, LANE / slots];
+  const pieces = workPieces(one, side, (by === "person" && row === one.person && one.released ? one.released : one.end)[side]);
   const shown = spans(pieces, x);
   if (!shown.length) return null;
   const [left, width] = shown.reduce((a, b) => (b[1] > a[1] ? b : a));
-  const labels = [`${part.id} ${one.operation}`, `${part.short} ${one.operation}`, part.id, part.short];
-  if (one.person !== NOBODY) labels.unshift(`${labels[0]} (${by === "person" ? data.machines[one.machine] : data.people[one.person]})`);
-  if (one.state && one.state !== "done") labels.unshift(...labels.map((text) => `${text}, ${PAST_STATES[one.state]}`));
-  const label = labels.find((text) => 6.4 * text.length + (text === part.short ? 0 : 10) < width);
-  const transform = `translate(${left + width / 2 + 2.8} ${y + LANE / 2}) rotate(-90)`;
-  const turned = width >= 7 && part.short.length <= 3 ? svg("text", { transform, class: "small" }, part.short) : null;
-  const pause = { x1: x(pieces[0][1]), x2: x(pieces.at(-1)[0]), y1: y + LANE / 2, y2: y + LANE / 2 };
+  const [labels, short] = labelsOf(one, by);
+  const label = labels.find((text) => 6.4 * text.length + (text === short ? 0 : 10) < width);
+  const transform = `translate(${left + width / 2 + 2.8} ${top + LANE / 2}) rotate(-90)`;
+  const turned = width >= 7 && short.length <= 3 ? svg("text", { transform, class: "small" }, short) : null;
+  const pause = { x1: x(pieces[0][1]), x2: x(pieces.at(-1)[0]), y1: y + height / 2, y2: y + height / 2 };
+  const isWhole = isBatch ? slot === slots - 1 : slots === 1;
   return [
-    pieces.length > 1 ? svg("line", { ...pause, stroke: part.colour, class: "pause" }) : null,
-    shown.map(([from, length]) => svg("rect", { x: from, y, width: length, height: LANE, rx: 2, fill: part.colour })),
-    label ? svg("text", { x: left + width / 2, y: y + 12.5 }, label) : turned,
+    pieces.length > 1 ? svg("line", { ...pause, stroke: part.colour, class: slots > 1 ? "pause thin" : "pause" }) : null,
+    shown.map(([from, length]) => svg("rect",
+      { x: from, y, width: length, height, rx: slots > 1 ? 0 : 2, fill: part.colour, ...(isBatch ? { class: "stripe" } : {}) })),
+    isBatch && isWhole ? shown.map(([from, length]) => svg("rect", { x: from, y: top, width: length, height: LANE, class: "batch" })) : null,
+    !isWhole ? null : label ? svg("text", { x: left + width / 2, y: top + 12.5 }, label) : turned,
   ];
 }
 
-// A set-up needs no person, so the view by person has none.
-function setupShapes({ setup, machine }, side, { by, x, laneTop }) {
-  if (!setup || by === "person" || setup.start[side] === setup.end[side]) return null;
-  return spans(openPieces(setup.start[side], setup.end[side], closedOf("machine", machine)), x).map(([left, width]) =>
-    svg("rect", { x: left, y: laneTop(machine, side) + 3, width, height: LANE - 6, class: "setup" }));
+// The view by person has only the set-ups that are done by hand.
+function setupShapes({ setup, machine, person, byHand }, side, row, { by, x, laneTop }) {
+  if (!setup || (by === "person" && !(byHand && row === person)) || setup.start[side] === setup.end[side]) return null;
+  const closed = [...closedOf("machine", machine), ...(byHand ? closedOf("person", person) : [])];
+  return spans(openPieces(setup.start[side], setup.end[side], closed), x).map(([left, width]) =>
+    svg("rect", { x: left, y: laneTop(row, side) + 3, width, height: LANE - 6, class: "setup" }));
+}
+
+const isBlocked = (one, side) => one.blocked?.[side][1] > one.blocked?.[side][0] + PRECISION;
+
+function blockedShapes(one, { by, x, laneTop, sides }) {
+  return sides.filter((side) => by === "machine" && isBlocked(one, side)).map((side) =>
+    spans(openPieces(...one.blocked[side], closedOf("machine", one.machine)), x).map(([left, width]) => svg("rect", {
+      x: left, y: laneTop(one.machine, side) + 3, width, height: LANE - 6, class: "blocked",
+      ...tip(() => [`${data.machines[one.machine]} is blocked`, `by parts that wait there, until ${moment(one.blocked[side][1])}`]),
+    })));
 }
 
 function bars(one, geometry, follow) {
-  const shapes = geometry.sides.map((side) => [workShapes(one, side, geometry), setupShapes(one, side, geometry)]);
+  const shapes = (geometry.by === "person" ? crewOf(one) : [one.machine]).map((row) =>
+    geometry.sides.map((side) => [workShapes(one, side, row, geometry), setupShapes(one, side, row, geometry)]));
   const kind = one.state === "running" || !one.state ? one.state ?? "" : `past ${one.state}`;
   const attributes = { class: `operation ${kind}`, "data-part": one.part, onclick: () => follow(one.part) };
   return svg("g", { ...attributes, ...tip(() => operationLines(one)) }, shapes);

@@ -96,7 +96,7 @@ function drawMachines(plan) {
     own.off.length ? `${SIDES[side]}: ${offText(own.off)}` : ""));
 
   const rows = pairs.map((pair, machine) => [
-    data.machines[machine],
+    data.machineTitles[machine],
     range(pair.map((own) => own.load)),
     ...ifSetups(() => range(pair.map((own) => own.setupTime))),
     stacks(pair.map(loadPieces), mostLoad),
@@ -108,12 +108,13 @@ function drawMachines(plan) {
   const keys = kinds.map((kind) => [html("span", { style: `color:${ENERGY_KINDS[kind]}` }, "■ "), kind]);
   const header = ["", data.labels.max_load.slice(4), ...ifSetups(() => "of it set-ups"), "", ...keys, data.labels.energy, "switched off"];
   put("machines", table(header, [...rows, ["all", "", ...ifSetups(() => ""), "", ...totals, "", ""]]),
-    html("p", { class: "hint" }, "Pairs of numbers and of bars are for the shortest / the longest times."));
+    html("p", { class: "hint" }, "Pairs of numbers and of bars are for the shortest / the longest times.",
+      plan.baseEnergy ? ` The base power adds ${both(plan.baseEnergy)} to the energy.` : null));
 }
 
 function drawPeople(plan) {
   const counts = data.people.map(() => 0);
-  for (const { person } of operationsOf(plan)) if (person !== NOBODY) counts[person] += 1;
+  for (const person of operationsOf(plan).flatMap(crewOf)) counts[person] += 1;
   const paid = data.rates.some(Boolean);
   const rows = data.people.map((name, person) => {
     const worked = plan.worked.map((side) => side[person]);

@@ -86,8 +86,13 @@ function setupOf([index, ...times]) {
   return { to, time, start: times.slice(0, 2), end: times.slice(2) };
 }
 
+// An operation that has its machine and its person to itself.
+const ALONE = { option: null, also: [], strip: [0, 1], batch: [] };
+const crewOf = (one) => [one.person, ...one.also].filter((person) => person !== NOBODY);
+
 function operationsOf(plan) {
-  return plan.rows.map(([part, feature, operation, machine, ...more]) => ({
+  return plan.rows.map(([part, feature, operation, machine, ...more], index) => ({
+    ...(plan.jobs?.[index] ?? ALONE),
     part,
     machine,
     person: more[4] ?? NOBODY,

@@ -15,7 +15,7 @@ function ganttGeometry(plan, sides, width, marks) {
   const first = last > now ? Math.max(0, now - (last - now)) : 0;
   const rowHeight = sides.length * (LANE + LANE_GAP) - LANE_GAP + ROW_GAP;
   const by = byId("rows").value;
-  const names = by === "person" ? data.people : data.machines;
+  const names = by === "person" ? data.people : data.machineTitles;
   const top = AXIS + dueBandHeight(duesOf(plan));
   const bottom = top + names.length * rowHeight;
   const end = last > first ? last : first + 1;
@@ -36,12 +36,14 @@ function ganttGeometry(plan, sides, width, marks) {
   };
 }
 
-function ganttKeys({ by }, allWaits) {
+function ganttKeys({ by, sides }, operations, allWaits) {
   const key = (kind, text) => html("span", { class: "key" }, html("i", { class: kind }), text);
   const waits = data.parts.some((part) => part.sources.length);
   return [
     data.closed.length ? [key("closed", "closed"), key("pause", "paused")] : null,
-    data.setups.length && by === "machine" ? key("setup", "set-up") : null,
+    data.setups.length && (by === "machine" || operations.some((one) => one.byHand)) ? key("setup", "set-up") : null,
+    operations.some((one) => one.batch.length) ? key("batch", "a batch, with a stripe for each part") : null,
+    by === "machine" && operations.some((one) => sides.some((side) => isBlocked(one, side))) ? key("blocked", "blocked") : null,
     Object.entries(PAST_STATES).map(([state, text]) => (data.history?.work.some((one) => one[5] === state) ? key(state, text) : null)),
     isFrozen() ? key("frozen", `frozen until ${moment(data.history.frozenUntil)}`) : null,
     waits ? html("span", { class: "key" }, `→ to a part that waits${allWaits ? "" : " (click a part to see its own)"}`) : null,
@@ -58,11 +60,11 @@ function drawGantt(plan, followed, follow, fixedWidth) {
   const room = (fixedWidth ?? byId("chart").clientWidth) - Number(names.getAttribute("width")) - 1;
   const geometry = ganttGeometry(plan, sides, Math.max(300, room) * (fixedWidth ? 1 : 2 ** byId("zoom").value), marks);
   const operations = operationsOf(plan);
-  const past = (data.history?.work ?? []).map(([part, operation, machine, start, end, state, person]) =>
-    ({ part, operation, machine, person, start: [start, start], end, state }));
+  const past = (data.history?.work ?? []).map(([part, operation, machine, start, end, state, person], index) =>
+    ({ ...(plan.pastJobs?.[index] ?? ALONE), part, operation, machine, person, start: [start, start], end, state }));
   const hasRow = (one) => one[geometry.by] !== NOBODY;
   // Across closed time, a band would look like work.
-  const linked = data.closed.length ? [] : operations.filter((one) =>
+  const linked = data.closed.length || plan.jobs ? [] : operations.filter((one) =>
     hasRow(one) && (followed === null ? operations.length <= FEW_OPERATIONS : one.part === followed));
   const relatives = followed === null ? new Set() : relativesOf(followed);
   const waits = waitsOf([...past, ...operations]).filter((pair) => pair.every(hasRow));
@@ -72,14 +74,15 @@ function drawGantt(plan, followed, follow, fixedWidth) {
     backdrop(plan, geometry),
     dueMarks(duesOf(plan), geometry, follow),
     linked.map((one) => link(one, geometry)),
-    [...past, ...operations].filter(hasRow).map((one) => bars(one, geometry, follow)),
+    operations.map((one) => blockedShapes(one, geometry)),
+    [...past, ...operations].filter((one) => geometry.by === "machine" || crewOf(one).length).map((one) => bars(one, geometry, follow)),
     arrows.map((pair) => arrow(pair, geometry)),
     marks.map(([time, kind], line) => timeMark(time, kind, line + 1, geometry)));
   for (const group of chart.querySelectorAll(".operation")) {
     const part = Number(group.dataset.part);
     if (relatives.has(part)) group.classList.add(part === followed ? "followed" : "related");
   }
-  put("keys", ganttKeys(geometry, waits.length <= FEW_WAITS));
+  put("keys", ganttKeys(geometry, operations, waits.length <= FEW_WAITS));
   const scrolled = byId("gantt").scrollLeft;
   put("gantt", chart);
   byId("gantt").scrollLeft = scrolled;

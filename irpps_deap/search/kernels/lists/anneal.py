@@ -3,20 +3,22 @@
 import numpy as np
 
 from irpps_deap.kernels.jit import inline, lean_kernel, pasted
+from irpps_deap.kernels.jobs import Jobs
 from irpps_deap.kernels.random_numbers import Rng, uniform
 from irpps_deap.kernels.records import signed
 from irpps_deap.kernels.references import by_reference
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.validity import DORMANT
 from irpps_deap.search.kernels.aim import Aim
+from irpps_deap.search.kernels.lists.booking import guided_cost
 from irpps_deap.search.kernels.lists.finds import Finds, offer
 from irpps_deap.search.kernels.lists.focus import find_focus
 from irpps_deap.search.kernels.lists.gaps import unlink
 from irpps_deap.search.kernels.lists.moves import sort_by_start
-from irpps_deap.search.kernels.lists.proposals import NO_MOVE, Annealing, propose
-from irpps_deap.search.kernels.lists.replay import clear, guided_cost, replay, step_back
+from irpps_deap.search.kernels.lists.proposals import Annealing, propose
+from irpps_deap.search.kernels.lists.replay import clear, replay, step_back
 from irpps_deap.search.kernels.lists.slack import look_back
-from irpps_deap.search.kernels.timetable import Timetable
+from irpps_deap.search.kernels.timetable import Timetable, undo
 from irpps_deap.search.kernels.tuning import WORK
 
 
@@ -33,17 +35,25 @@ def _copy_sums(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @inline
+def _mark(table: Timetable, memory: Annealing) -> None:
+    """Keep how the shop stands at the base."""
+    _copy(table.lasts, memory.lasts, 0, len(table.lasts))
+    _copy(table.space.yard, memory.yard, 0, len(memory.yard))
+
+
+@inline
 def _rewind(table: Timetable, memory: Annealing, base: int, reached: int) -> None:
     if table.state[0].reach or table.state[0].names_people:
         for rank in range(reached - 1, base - 1, -1):
             if table.nodes[table.order[rank]].option != DORMANT:
                 unlink(table.nodes, table.nodes[table.order[rank]])
     _copy(memory.lasts, table.lasts, 0, len(table.lasts))
+    _copy(memory.yard, table.space.yard, 0, len(memory.yard))
 
 
 @pasted
 def _try_one(
-    shop: Shop, table: Timetable, aim: Aim, finds: Finds, memory: Annealing, base: int, rng: Rng
+    shop: Shop, table: Timetable, aim: Aim, finds: Finds, memory: Annealing, base: int, rng: Rng, jobs: Jobs
 ) -> tuple[int, bool]:
     """Returns the rank that the `lasts` then stand before, and whether the plan has changed."""
     state, settings, order, cost = (
@@ -55,20 +65,20 @@ def _try_one(
     state.proposal, state.noted, state.work = state.proposal + 1, 0, state.work + WORK.proposal
     _copy_sums(table.sums, memory.sums)
     limit, reached = cost - settings.temperature * np.log(1 - uniform(rng)), base
-    first, last = propose(shop, table, aim, memory, base, limit, rng)
-    if first < base:
-        step_back(shop, table, memory.order[first:base])
-        _copy(table.lasts, memory.lasts, 0, len(table.lasts))
-    if last != NO_MOVE:
-        reached = replay(shop, table, aim, first, len(order), limit)
+    first, last, is_made = propose(shop, table, aim, memory, base, limit, rng, jobs)
+    if is_made and first < base:
+        step_back(shop, table, aim, memory.order[first:base], first, jobs)
+        _mark(table, memory)
+    if is_made:
+        state.settled, base = last + 1, first
+        reached = replay(shop, table, aim, first, len(order), limit, jobs)
         _rewind(table, memory, first, reached)
         finds.tally[0].moves += 1
     if reached < len(order) or guided_cost(aim, table.sums) > limit:
-        for index in range(state.noted - 1, -1, -1):
-            table.nodes[table.noted[index]] = table.journal[index]
+        undo(table)
         _copy(memory.order, order, first, last + 1)
         _copy_sums(memory.sums, table.sums)
-        return first, False
+        return base, False
     _copy(order, memory.order, first, last + 1)
     if settings.placing:
         look_back(shop, table, aim, first, last + 1)
@@ -79,7 +89,7 @@ def _try_one(
 
 @lean_kernel
 def anneal(
-    shop: Shop, table: Timetable, aim: Aim, finds: Finds, memory: Annealing, rng: Rng, work: float
+    shop: Shop, table: Timetable, aim: Aim, finds: Finds, memory: Annealing, rng: Rng, work: float, jobs: Jobs
 ) -> bool:
     """Go on at one temperature for about this much work. Returns whether `takes_one` ended it."""
     shop, table = by_reference(shop), by_reference(table)
@@ -88,11 +98,11 @@ def anneal(
     state.work = 0.0
     while True:
         clear(shop, table)
-        _copy(table.lasts, memory.lasts, 0, len(table.lasts))
+        _mark(table, memory)
         _copy(order, memory.order, 0, size)
         _copy(order, memory.swept, 0, size)
         base = signed(0)
-        _rewind(table, memory, base, replay(shop, table, aim, base, size, np.inf))
+        _rewind(table, memory, base, replay(shop, table, aim, base, size, np.inf, jobs))
         offer(shop, table, aim, finds, rng)
         if state.work >= work or size == state.frozen:
             return False
@@ -110,9 +120,11 @@ def anneal(
                 break
             if target > base:
                 state.proposal, state.noted = state.proposal + 1, 0
-                base = replay(shop, table, aim, base, target, np.inf)
-                _copy(table.lasts, memory.lasts, 0, len(table.lasts))
-            base, has_changed = _try_one(shop, table, aim, finds, memory, base, rng)
+                base = replay(shop, table, aim, base, target, np.inf, jobs)
+                _mark(table, memory)
+            if base == size:  # The target is in the last batch.
+                break
+            base, has_changed = _try_one(shop, table, aim, finds, memory, base, rng, jobs)
             if has_changed and settings.takes_one:
                 return True
         if not settings.takes_one:

@@ -11,7 +11,7 @@ from irpps_deap.kernels.records import record
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.model.tolerances import ROUNDING
 from irpps_deap.search.kernels.aim import OBJECTIVE_COUNT, Aim, scored
-from irpps_deap.search.kernels.lists.replay import true_cost
+from irpps_deap.search.kernels.lists.booking import true_cost
 from irpps_deap.search.kernels.timetable import Timetable, store_genes
 
 TALLY_RECORD = record("known found dominator", "best_cost moves")
@@ -65,9 +65,9 @@ def offer(shop: Shop, table: Timetable, aim: Aim, finds: Finds, rng: Rng) -> Non
     cost, tally = true_cost(aim, table.sums), finds.tally[0]
     if cost < tally.best_cost:
         tally.best_cost = cost
-        store_genes(shop, table.nodes, table.order, finds.plans[0])
+        store_genes(shop, table.nodes, table.space.choices, table.order, finds.plans[0])
         for gene in range(len(table.order)):
             finds.starts[gene] = table.nodes[gene].start_low + table.nodes[gene].start_high
     slot = _slot_on_front(table.sums, aim, finds, rng)
     if slot:
-        store_genes(shop, table.nodes, table.order, finds.plans[slot])
+        store_genes(shop, table.nodes, table.space.choices, table.order, finds.plans[slot])

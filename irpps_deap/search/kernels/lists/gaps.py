@@ -12,6 +12,7 @@ from irpps_deap.kernels.jit import inline, pasted
 from irpps_deap.kernels.records import signed
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.timing import (
+    NO_TIMES,
     Pair,
     Times,
     arrival,
@@ -70,7 +71,7 @@ def _first_gap(
     while steps < most and with_person < size and nodes[with_person].start_high >= arrived + length:
         with_person, steps = signed(nodes[with_person].person_before), steps + 1
     state.work += WORK.gap * (2 + steps)
-    times = Times(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    times = NO_TIMES
     while True:
         machine, person = nodes[on_machine], nodes[with_person]
         next_job, next_task = nodes[machine.machine_after], nodes[person.person_after]
@@ -96,7 +97,7 @@ def _first_gap(
 @pasted
 def best_place(shop: Shop, table: Timetable, gene: int, part: np.record) -> tuple[Place, Times]:
     own, least = signed(table.nodes[gene].option), np.inf
-    best, its_times = Place(-1, -1, -1), Times(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    best, its_times = Place(-1, -1, -1), NO_TIMES
     first, count = signed(shop.options[own].first_twin), signed(shop.options[own].twins)
     # The present person goes first, and is likely to rule out the others.
     for turn in range(count if table.state[0].names_people else 1):

@@ -25,6 +25,15 @@ def new_mover(shop: Shop) -> Mover:
 
 
 @inline
+def slide(order: np.ndarray, source: int, target: int) -> None:
+    """Take one gene to another rank, whatever that breaks."""
+    gene, step = order[source], 1 if target > source else -1
+    for rank in range(source, target, step):
+        order[rank] = order[rank + step]
+    order[target] = gene
+
+
+@inline
 def must_precede(shop: Shop, earlier: int, later: int) -> bool:
     """Directly, and of two genes that stand in this order."""
     one, other = shop.genes[earlier].defect, shop.defects[shop.genes[later].defect]
@@ -83,12 +92,10 @@ def _shift_unit(order: np.ndarray, units: np.ndarray, unit: int, base: int, dist
     step, last = 1 if distance > 0 else -1, base
     edge, far_end = (len(order) - 1, base - 1) if distance > 0 else (base, len(order))
     for source in range(edge, far_end, -step):
-        gene = order[source]
-        if units[gene] == unit:
+        if units[order[source]] == unit:
             target = min(edge, source + distance) if distance > 0 else max(edge, source + distance)
-            for rank in range(source, target, step):
-                order[rank] = order[rank + step]
-            order[target], edge, last = gene, target - step, max(last, max(source, target))
+            slide(order, source, target)
+            edge, last = target - step, max(last, max(source, target))
     return last
 
 
@@ -145,16 +152,15 @@ def move_units(order: np.ndarray, mover: Mover, base: int, rng: Rng) -> int:
 
 @inline
 def next_rival(shop: Shop, table: Timetable, rank: int, rng: Rng) -> int:
-    """The rank of one of the next genes with the same machine, person or part."""
+    """The rank of one of the next genes with the same machine, person or, without buffers, part."""
     gene, found = table.order[rank], rank
     own = shop.options[table.nodes[gene].option]
     for later in range(rank + 1, min(len(table.order), rank + LISTS.longest_move)):
         other = table.order[later]
         if table.nodes[other].option != DORMANT:
             theirs = shop.options[table.nodes[other].option]
-            is_tied = (
-                theirs.person == own.person != shop.rules.nobody
-                or shop.genes[other].part == shop.genes[gene].part
+            is_tied = theirs.person == own.person != shop.rules.nobody or (
+                shop.genes[other].part == shop.genes[gene].part and not len(table.space.yard)
             )
             if theirs.machine == own.machine or is_tied:
                 found = later
@@ -169,7 +175,15 @@ def sort_by_start(table: Timetable) -> None:
     order, nodes, frozen = table.order, table.nodes, table.state[0].frozen
     for rank in range(frozen + 1, len(order)):
         gene = order[rank]
-        key = nodes[gene].start_low + nodes[gene].start_high
-        while rank > frozen and nodes[order[rank - 1]].start_low + nodes[order[rank - 1]].start_high > key:
+        low, high = nodes[gene].start_low, nodes[gene].start_high
+        while (
+            rank > frozen
+            and nodes[order[rank - 1]].start_low + nodes[order[rank - 1]].start_high > low + high
+        ):
+            # It may need the place that the other leaves, unless it is earlier in both replays.
+            if len(table.space.yard) and not (
+                low < nodes[order[rank - 1]].start_low and high < nodes[order[rank - 1]].start_high
+            ):
+                break
             order[rank], rank = order[rank - 1], rank - 1
         order[rank] = gene

@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from irpps_deap.kernels.jit import inline, pasted
+from irpps_deap.kernels.jobs import Jobs
 from irpps_deap.kernels.random_numbers import Rng, uniform
 from irpps_deap.kernels.records import record, signed
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.kernels.validity import DORMANT
 from irpps_deap.search.kernels.aim import MAKESPAN, MAX_LOAD, Aim
 from irpps_deap.search.kernels.changes import add_change, new_changes
+from irpps_deap.search.kernels.lists.booking import guided_cost, take_peak_load
+from irpps_deap.search.kernels.lists.job_moves import NO_MOVE, bring_batch, recrew, regroup
 from irpps_deap.search.kernels.lists.moves import (
     Mover,
     carry,
@@ -20,19 +23,18 @@ from irpps_deap.search.kernels.lists.moves import (
     next_rival,
 )
 from irpps_deap.search.kernels.lists.places import following, promising_place
-from irpps_deap.search.kernels.lists.replay import guided_cost, take_peak_load
-from irpps_deap.search.kernels.timetable import Timetable, choose, lift
+from irpps_deap.search.kernels.lists.untangling import Knots, new_knots, rank_of, untangle
+from irpps_deap.search.kernels.timetable import Timetable, choose, lift, set_makespan
 from irpps_deap.search.kernels.tuning import LISTS
 
-# `shifting` is the share of proposals that move units. Of the others, `placing` look for a promising place,
-# blurred by `noise`, and `reassigning` change a route or a machine. Such a change goes on only if its work
-# and load add at most about `hope`. With `keeps_ways` a promising place leaves the part's own order alone,
-# and with `takes_one` the first accepted move ends the annealing.
+# `shifting` is the share of proposals that move units, and `regrouping` that of moves between batches. Of the
+# others, `placing` look for a promising place, blurred by `noise`, and `reassigning` change a route or a
+# machine. Such a change goes on only if its work and load add at most about `hope`. With `keeps_ways` a
+# promising place leaves the part's own order alone, and with `takes_one` the first accepted move ends it all.
 SETTINGS_RECORD = record(
     "keeps_ways takes_one",
-    "temperature shifting placing noise reassigning hope focus path_length sweep_work",
+    "temperature shifting regrouping placing noise reassigning hope focus path_length sweep_work",
 )
-NO_MOVE = -1
 
 
 class Annealing(NamedTuple):
@@ -40,14 +42,16 @@ class Annealing(NamedTuple):
     changes: np.ndarray
     swept: np.ndarray  # The order at the start of a sweep.
     shares: np.ndarray  # Of a sweep, up to each rank.
-    order: np.ndarray  # These three undo a proposal.
+    order: np.ndarray  # These four undo a proposal.
     sums: np.ndarray
     lasts: np.ndarray
+    yard: np.ndarray
     mover: Mover
+    knots: Knots
 
 
 def new_annealing(shop: Shop, table: Timetable) -> Annealing:
-    undo = table.order.copy(), table.sums.copy(), table.lasts.copy()
+    undo = table.order.copy(), table.sums.copy(), table.lasts.copy(), table.space.yard.copy()
     return Annealing(
         np.zeros(1, SETTINGS_RECORD),
         new_changes(shop),
@@ -55,6 +59,7 @@ def new_annealing(shop: Shop, table: Timetable) -> Annealing:
         np.zeros(len(table.order)),
         *undo,
         new_mover(shop),
+        new_knots(shop),
     )
 
 
@@ -65,16 +70,10 @@ def _reassign(shop: Shop, table: Timetable, aim: Aim, changes: np.ndarray) -> fl
     for change in changes:
         choose(shop, table, signed(change.gene), signed(change.option), signed(change.route))
     take_peak_load(sums)
-    for side in range(2):
-        sums[MAKESPAN, side] = max(sums[MAKESPAN, side], sums[MAX_LOAD, side])
+    set_makespan(
+        shop, table, max(sums[MAKESPAN, 0], sums[MAX_LOAD, 0]), max(sums[MAKESPAN, 1], sums[MAX_LOAD, 1])
+    )
     return guided_cost(aim, sums) - cost
-
-
-@inline
-def _rank_of(order: np.ndarray, gene: int, rank: int) -> int:
-    while order[rank] != gene:
-        rank += 1
-    return rank
 
 
 @inline
@@ -110,6 +109,7 @@ def _relocate(
     for side in range(len(before)):
         last = max(last, outlooks[before[side]].rank)
         first = min(first, outlooks[after[side]].rank) if after[side] < len(table.order) else first
+    first = max(first, table.state[0].frozen)  # A helper's queue may lead there.
     if last > base:
         rank = carry(shop, table, memory.mover, rank, last, (after.machine, after.person, after.part))
     if first < base:
@@ -122,41 +122,81 @@ def _random_move(shop: Shop, table: Timetable, memory: Annealing, base: int, rng
     """From one rank to another, one of them the base."""
     if uniform(rng) < LISTS.pulling * memory.settings[0].focus:
         return _blamed(table.order, memory, base, rng), base
-    is_far = uniform(rng) < LISTS.far
-    other = far_from(base, len(table.order), rng) if is_far else next_rival(shop, table, base, rng)
+    is_far = uniform(rng) < (LISTS.far_in_buffers if len(memory.yard) else LISTS.far)
+    edge = base + table.space.choices[table.order[base]].members - 1 if shop.rules.has_jobs else base
+    other = far_from(edge, len(table.order), rng) if is_far else next_rival(shop, table, edge, rng)
     return (other, base) if uniform(rng) < 0.5 else (base, other)
 
 
 @pasted
-def propose(
-    shop: Shop, table: Timetable, aim: Aim, memory: Annealing, base: int, limit: float, rng: Rng
-) -> tuple[int, int]:
-    """Returns the first and the last rank that may have changed. The last is NO_MOVE if it is given up."""
+def _move(
+    shop: Shop, table: Timetable, aim: Aim, memory: Annealing, base: int, limit: float, rng: Rng, jobs: Jobs
+) -> tuple[int, int, int]:
+    """The first and the last rank that may have changed, or NO_MOVE; and any one gene that it is about."""
     settings, order, last = memory.settings[0], table.order, signed(NO_MOVE)
     if uniform(rng) < settings.shifting:
-        return base, move_units(order, memory.mover, base, rng)
-    if table.nodes[order[base]].option == DORMANT:
-        return base, last
+        return base, move_units(order, memory.mover, base, rng), last
+    gene = signed(order[base])
+    if table.nodes[gene].option == DORMANT:
+        return base, last, last
+    if jobs is not None:
+        option = shop.options[table.nodes[gene].option]
+        if option.lists and shop.genes[gene].helpers and uniform(rng) < LISTS.recrewing:
+            recrew(shop, table, gene, rng)
+            return base, base, last
+        if uniform(rng) < settings.regrouping * (1.0 if option.capacity > 0 else LISTS.unbatched):
+            return base, regroup(shop, table, base, rng), last
     places = uniform(rng) < settings.placing
     source, target = (base, base) if places else _random_move(shop, table, memory, base, rng)
+    gene = signed(order[source])
     if uniform(rng) < settings.reassigning:
         target = source if uniform(rng) < LISTS.in_place else target
-        gene, changes = signed(order[source]), memory.changes[:0]
         if table.nodes[gene].option != DORMANT:
             # The earlier steps of a route may lie ahead of the base.
-            reroutes = shop.genes[gene].step == 0
-            changes = memory.changes[
-                : add_change(shop, table.nodes, gene, memory.changes, signed(0), reroutes, rng)
-            ]
-        if len(changes):
-            if _reassign(shop, table, aim, changes) > -settings.hope * np.log(1 - uniform(rng)):
-                return base, last
-            last = _rank_of(order, changes[-1].gene, base)
+            count = add_change(
+                shop, table.nodes, gene, memory.changes, signed(0), shop.genes[gene].step == 0, rng
+            )
+            if count:
+                if _reassign(shop, table, aim, memory.changes[:count]) > -settings.hope * np.log(
+                    1 - uniform(rng)
+                ):
+                    return base, last, gene
+                last = rank_of(order, memory.changes[count - 1].gene, base)
     if places:
         first, moved = _relocate(shop, table, aim, memory, base, limit, rng)
-        return first, moved if moved == NO_MOVE else max(last, moved)
+        return first, moved if moved == NO_MOVE else max(last, moved), gene
     if source != target:
-        lift(shop, table, signed(order[source]))
+        lift(shop, table, gene)
         carry(shop, table, memory.mover, source, target, (signed(-1), signed(-1), signed(-1)))
         last = max(last, max(source, target))
-    return base, last
+    return base, last, gene
+
+
+@pasted
+def _mend_jobs(
+    shop: Shop, table: Timetable, memory: Annealing, base: int, first: int, last: int, gene: int, rng: Rng
+) -> tuple[int, int, bool]:
+    order, units, yields = table.order, memory.mover.units, signed(-1)
+    if gene >= 0:
+        last = bring_batch(shop, table, gene, first, last, rng)
+    if len(memory.yard):
+        # Either the part that has gone later gives way further, or the one that has come forward.
+        yields = signed(units[memory.order[first] if uniform(rng) < LISTS.yielding else memory.order[last]])
+        for rank in range(
+            last + 1, len(order) if gene >= 0 and table.nodes[gene].option != table.journal[0].option else 0
+        ):
+            last = rank if shop.genes[order[rank]].part == shop.genes[gene].part else last
+    return untangle(shop, table, memory.mover, memory.knots, memory.order, (first, last), base, yields)
+
+
+@pasted
+def propose(
+    shop: Shop, table: Timetable, aim: Aim, memory: Annealing, base: int, limit: float, rng: Rng, jobs: Jobs
+) -> tuple[int, int, bool]:
+    """Returns the first and the last rank that may have changed, and whether there is a plan to replay."""
+    first, last, gene = _move(shop, table, aim, memory, base, limit, rng, jobs)
+    if last == NO_MOVE:
+        return first, last, False
+    if jobs is not None:
+        return _mend_jobs(shop, table, memory, base, first, last, gene, rng)
+    return first, last, True

@@ -58,7 +58,9 @@ def queue_deadline(
     if on_machine < len(table.order):
         setup = setup_between(shop.rules, option, shop.options[table.nodes[on_machine].option])
         deadline = _before(deadline, table.outlooks[on_machine], setup.low, setup.high)
-    return _before(deadline, table.outlooks[with_person], 0.0, 0.0)
+    # The person of a job that runs by itself is free that much sooner.
+    alone_low, alone_high = max(0.0, option.low - option.attended), max(0.0, option.high - option.attended)
+    return _before(deadline, table.outlooks[with_person], -alone_low, -alone_high)
 
 
 @inline
@@ -74,7 +76,8 @@ def _relink(shop: Shop, table: Timetable) -> None:
         if node.option != DORMANT:
             outlooks[node.part_before].part_after = number
             if number < size:
-                outlooks[node.machine_before].machine_after = number
+                if not (shop.rules.has_jobs and shop.machines[shop.options[node.option].machine].outside):
+                    outlooks[node.machine_before].machine_after = number
                 outlooks[node.person_before].person_after = number
     outlooks[end].person_after = end
 
@@ -91,12 +94,16 @@ def look_back(shop: Shop, table: Timetable, aim: Aim, first: int, stop: int) -> 
             continue
         option = shop.options[node.option]
         deadline = part_deadline(shop, table, aim, option, signed(own.part_after))
-        low, high, own.rate = queue_deadline(
-            shop, table, deadline, option, signed(own.machine_after), signed(own.person_after)
-        )
+        mate = table.space.choices[table.order[rank]].mate if rules.has_jobs else -1
+        if mate == own.machine_after:  # The next one of its batch.
+            low, high, own.rate = _before(deadline, outlooks[mate], -option.low, -option.high)
+        else:
+            low, high, own.rate = queue_deadline(
+                shop, table, deadline, option, signed(own.machine_after), signed(own.person_after)
+            )
         own.latest_low, own.latest_high, own.latest_end = low - option.low, high - option.high, high
-        if option.hours != ALWAYS_OPEN:
-            hours = rules.hours[option.hours]
+        if option.alone_hours != ALWAYS_OPEN:
+            hours = rules.hours[option.alone_hours]
             own.latest_low = latest_start(rules.stretches, hours, low, option.low, option.room)
             own.latest_high = latest_start(rules.stretches, hours, high, option.high, option.room)
     state.work += state.node_work * (stop - first) / 2
