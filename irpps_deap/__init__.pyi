@@ -14,6 +14,7 @@ from .errors import WorkerLost as WorkerLost
 from .formats.load_and_save import load_instance as load_instance
 from .formats.load_and_save import load_result as load_result
 from .formats.load_and_save import save_instance as save_instance
+from .formats.price_lists.tariff_file import load_tariff as load_tariff
 from .formats.tables.parts import load_parts as load_parts
 from .model.goals.goal import Goal as Goal
 from .model.goals.own import option_sum as option_sum
@@ -36,6 +37,7 @@ from .model.shop.rules import Calendar as Calendar
 from .model.shop.rules import Person as Person
 from .model.shop.rules import Setup as Setup
 from .model.shop.rules import Transport as Transport
+from .model.shop.tariff import Tariff as Tariff
 from .operators.critical_path import critical_path as critical_path
 from .operators.critical_path import gene_positions as gene_positions
 from .operators.critical_path import row_numbers as row_numbers
@@ -51,6 +53,7 @@ from .planning.simulation import simulate as simulate
 from .replanning.replan import replan as replan
 from .report.charts.gantt import plot_gantt as plot_gantt
 from .report.charts.pareto_front import plot_front as plot_front
+from .report.charts.power import plot_power as plot_power
 from .report.export import export_plan as export_plan
 from .report.page.html import save_report as save_report
 from .runtime.archive import Archive as Archive

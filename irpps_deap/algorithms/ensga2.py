@@ -12,6 +12,7 @@ from irpps_deap.model.shop.instance import Instance
 from irpps_deap.operators import basics, crossover, decoding, local_search, mutation, rates, selection, types
 from irpps_deap.runtime.aliases import recorded
 from irpps_deap.runtime.budget import Budget
+from irpps_deap.search import delaying
 
 
 def probability(name: str, value: float) -> float:
@@ -76,6 +77,7 @@ def ensga2(
     toolbox.register("ls4", basics.ls4, problem=problem)
     toolbox.register("repair", basics.repair, toolbox=toolbox)
 
+    toolbox.register("delay", delaying.delay, problem=problem)
     toolbox.register("dominates", types.dominates_on_scores)
     toolbox.register("distinct", selection.without_clones)
     toolbox.register("crowding", selection.interval_crowding)

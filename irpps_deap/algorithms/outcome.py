@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from irpps_deap.model.goals.limits import Limit
-from irpps_deap.model.goals.objectives import OBJECTIVES
+from irpps_deap.model.goals.objectives import BUILT_IN, OBJECTIVES
 from irpps_deap.model.goals.own import name_of
 from irpps_deap.model.json_text import plain
 from irpps_deap.model.plans.rows import Solution
@@ -52,15 +52,17 @@ def _violations(individual: Chromosome, plan: Plan) -> dict[str, float]:
 def outcome_of(run: Run, ranking_name: str) -> Outcome:
     """The front as it was searched. Call it while the toolbox still has the run's goal."""
     goal, front, decoder = run.toolbox.goal, list(run.archive), own_decoder(run.toolbox)
+    has_tariff = bool(run.toolbox.problem.instance.tariff)
     with no_garbage_collection():
         # Own objectives keep the values that they had in the search, and need not be called again.
         built_in = attrs.evolve(goal, objectives=OBJECTIVES, constraints=())
         plans = [Plan(run.toolbox.problem, one, built_in, decoder) for one in front]
         names = _searched_names(run, front, plans)
-        own = [name for name in names if name not in OBJECTIVES]
+        own = [name for name in names if name in goal.own or name not in BUILT_IN]
+        stated = [*(name for name in goal.reported if name in OBJECTIVES), *["bill"] * has_tariff]
         solutions = [
             Solution(
-                {name: plan.objectives[name] for name in goal.reported if name in OBJECTIVES}
+                {name: plan.objectives[name] for name in stated}
                 | {name: value for name, value in zip(names, one.fitness.intervals) if name in own},
                 plan.schedule,
                 plain(one.extra),

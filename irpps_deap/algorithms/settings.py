@@ -39,6 +39,7 @@ def run_settings(goal: Goal, budget: Budget, population_size: int, archive_size:
     return {
         "objectives": list(goal.objectives),
         "risk": goal.risk,
+        **({"delay": True} if goal.delay else {}),
         **{name: plain(limit) for name, limit in attrs.asdict(budget).items() if limit is not None},
         "population_size": int(population_size),
         "archive_size": int(archive_size),

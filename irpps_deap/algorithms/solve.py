@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from deap.base import Toolbox
 
+from irpps_deap.algorithms.last_delays import settle_delays
 from irpps_deap.algorithms.outcome import outcome_of
 from irpps_deap.algorithms.recipe import DEFAULT_ALGORITHM, Builder, Recipe
 from irpps_deap.algorithms.settings import algorithm_settings, identity, run_settings
@@ -20,6 +21,7 @@ from irpps_deap.errors import InputError, InvalidPlan, WorkerLost, at, note, req
 from irpps_deap.files import PathLike
 from irpps_deap.formats.load_and_save import load_instance, load_result
 from irpps_deap.kernels.repair import is_valid
+from irpps_deap.kernels.shop import DELAY
 from irpps_deap.model.goals.goal import Constraints, Goal, Objectives
 from irpps_deap.model.goals.limits import Limit
 from irpps_deap.model.goals.own import name_of
@@ -94,6 +96,7 @@ def solve(
     constraints: Constraints | None = None,
     checkpoint: PathLike | None = None,
     origin: Origin | None = None,
+    delay: bool | None = None,
 ) -> Result:
     """Search for the Pareto front of an instance, or of the instance in a file.
 
@@ -103,7 +106,7 @@ def solve(
     `start` gives plans to begin from, or a result's file. `callback(run)` is called after each
     generation. Ctrl-C raises `Interrupted` and a worker's death `WorkerLost`; both carry the result so far.
     `checkpoint` is a file that the run keeps up to date, and from which the same call goes on.
-    `origin` puts time 0 at another date, as in `load_instance`.
+    `origin` puts time 0 at another date, as in `load_instance`. With `delay`, work may be held back.
     """
     if not isinstance(instance, Instance):
         instance = load_instance(instance, origin=origin)
@@ -125,7 +128,9 @@ def solve(
             toolbox.goal.risk if risk is None else risk,
             constraints_of(toolbox, constraints),
             own_rule(toolbox),
+            toolbox.goal.delay if delay is None else delay,
         )
+        check_goal(goal, instance)
         stated_size = toolbox.population_size if population_size is None else population_size
         require_whole("population_size", stated_size, 1, 100_000)
         archive = Archive(_default_archive_size(toolbox) if archive_size is None else archive_size)
@@ -145,7 +150,8 @@ def solve(
         if checkpoint is not None:
             saver = Checkpoint(checkpoint, toolbox, goal, identity(settings, goal, int(seed), starting))
         with plain_interrupts():
-            warm_up(improves, instance.has_jobs)
+            warm_up(improves or goal.delays, instance.has_jobs or goal.delays)
+            warm_up(False, instance.has_jobs or bool(instance.tariff))
             warm_up_bounds(instance, budget.time_limit)
             if improves and worker_count > 1:
                 _ = toolbox.problem.pickled  # Like flattening, packing it for the workers is start-up.
@@ -164,6 +170,8 @@ def solve(
                 loss = _search(run, saver)
             is_shared = pool.is_started or has_own_map
             with as_current(run):
+                if goal.delays and run.archive.known:
+                    settle_delays(run)
                 outcome = outcome_of(run, name_of(getattr(goal.ranking, "func", Fitness.dominates)))
         called = run.called.union(outcome.statistics["operators"])
         if idle := uncalled(toolbox, watched, called, [goal, callback], is_shared):
@@ -196,6 +204,13 @@ def solve(
     if run.stopped_by == "interrupt":
         raise Interrupted(result)
     return result
+
+
+def check_goal(goal: Goal, instance: Instance) -> None:
+    if goal.counts_bill and not instance.tariff:
+        raise InputError("the bill needs a tariff: add the sheet 'tariff' to the shop, or give --tariff")
+    if "bill" in goal.own and instance.tariff:
+        raise InputError("in a shop with a tariff the name 'bill' is taken; give the function another")
 
 
 def check_toolbox(toolbox: Toolbox, instance: Instance) -> None:
@@ -240,7 +255,7 @@ def starting_plans(start: Any, toolbox: Toolbox, goal: Goal) -> list[Chromosome]
     individuals = []
     for number, plan in enumerate(plans, 1):
         try:
-            individuals.append(Individual(_genes_of(plan, toolbox), goal))
+            individuals.append(Individual(_genes_of(plan, toolbox)[: DELAY + goal.delays], goal))
             if (extra := getattr(plan, "extra", None)) is not None:
                 individuals[-1].extra = deepcopy(extra)
         except InvalidPlan as fault:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from irpps_deap.model.goals.objectives import OBJECTIVES
+from irpps_deap.model.goals.objectives import BUILT_IN
 
 ResultFile = Annotated[Path, Argument(metavar="RESULT.json", help="A result from `solve` or `replan`.")]
 ResultOutput = Annotated[
@@ -28,7 +28,7 @@ Objectives = Annotated[
     str | None,
     Option(
         metavar="A,B",
-        help=f"Any of {', '.join(OBJECTIVES)}. "
+        help=f"Any of {', '.join(BUILT_IN)}. "
         "Default: the shop's, or the first three; in a replan, the result's.",
     ),
 ]
@@ -65,4 +65,24 @@ Pick = Annotated[
         "carry-on. Limits on worst cases may follow: 'energy,makespan<=80'. Default: the shop's pick, "
         "or balanced.",
     ),
+]
+
+Delay = Annotated[
+    bool | None,
+    Option(
+        "--delay/--no-delay",
+        help="Hold work back where that saves energy. The bill always may.",
+        show_default=False,
+    ),
+]
+TariffFile = Annotated[
+    Path | None,
+    Option(metavar="PRICES.csv", help="A downloaded price list, or a table of days, from, to and price."),
+]
+Zone = Annotated[str | None, Option(metavar="NAME", help="The column of a price list that has several.")]
+PriceUnit = Annotated[
+    str | None, Option(metavar="UNIT", help="Of a price list that states none: EUR/MWh, p/kWh.")
+]
+TimeZone = Annotated[
+    str | None, Option(metavar="NAME", help="The shop's, for a price list in UTC: Europe/London.")
 ]

@@ -48,14 +48,14 @@ def only_a_plan(path: Path) -> None:
     _require(path, "an exported plan", is_exported)
 
 
-def only_a_shop(path: Path, rules: bool = False) -> None:
-    """A shop with `rules` has further files, whose names a planner may have used beside one without."""
+def only_a_shop(path: Path, version: int = 1) -> None:
+    """A later version has further files, whose names a planner may have used beside an earlier one."""
     from irpps_deap.formats.tables.layouts import SHOP_TABLES
     from irpps_deap.formats.tables.sources import (
         csv_names,
-        folder_states_rules,
+        folder_version,
         holds_a_shop,
-        names_a_rule_table,
+        version_with,
     )
 
     def is_shop(data: bytes) -> bool:
@@ -67,11 +67,7 @@ def only_a_shop(path: Path, rules: bool = False) -> None:
         present = [file for table in SHOP_TABLES if (file := path / f"{table.name}.csv").exists()]
         if present and not {"machines", "operations", "routes"} <= {file.stem for file in present}:
             raise _refuse(present[0], "part of a whole shop")
-        if (
-            rules
-            and not folder_states_rules(path)
-            and (own := list(filter(names_a_rule_table, csv_names(path))))
-        ):
+        if own := [name for name in csv_names(path) if folder_version(path) < version_with(name) <= version]:
             raise _refuse(path / own[0], "one of the shop's tables")
     else:
         _require(path, "a shop", is_shop)

@@ -10,6 +10,7 @@ from irpps_deap.cli import options
 from irpps_deap.cli.options import Force, ResultFile
 from irpps_deap.cli.overwriting import only_a_result
 from irpps_deap.cli.plans import picked, result_stem, time_flag
+from irpps_deap.cli.shops import with_tariff
 from irpps_deap.cli.solving import required, search_and_save
 from irpps_deap.cli.terminal import output_path, say
 from irpps_deap.dates.roles import NOW
@@ -97,13 +98,26 @@ def replan(
             help="Keep work on its machine, or on this one. May be repeated; 'none' lifts earlier pins.",
         ),
     ] = None,
+    delay: options.Delay = None,
+    tariff: options.TariffFile = None,
+    zone: options.Zone = None,
+    price_unit: options.PriceUnit = None,
+    time_zone: options.TimeZone = None,
 ) -> None:
     """Plan the rest of the day again, after what has happened."""
     from irpps_deap.replanning.progress.followed_plan import followed_plan
 
     guard = None if force else only_a_result
     target = output_path(
-        output, result_stem(result), ".replan.json", guard, result, progress, update_parts, Path(algorithm)
+        output,
+        result_stem(result),
+        ".replan.json",
+        guard,
+        result,
+        progress,
+        update_parts,
+        tariff,
+        Path(algorithm),
     )
     loaded, _ = picked(result, pick, date_order)
     with at(result):
@@ -111,6 +125,9 @@ def replan(
     if assumption := followed_plan(loaded, pick, progress).assumption:
         say(f"{assumption}\n")
     time = time_flag(NOW, now, loaded)
+    priced = with_tariff(
+        (loaded.history or loaded).instance, tariff, (zone, price_unit, time_zone), encoding, time
+    )
     search_and_save(
         irpps.replan,
         target,
@@ -128,6 +145,8 @@ def replan(
         encoding=encoding,
         freeze=freeze,
         pin=pin or (),
+        tariff=tariff and priced.tariff,
+        delay=delay,
         algorithm=algorithm,
         time_limit=time_limit,
         generations=generations,

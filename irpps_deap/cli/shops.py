@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import irpps_deap as irpps
+from irpps_deap.cli import options
 from irpps_deap.cli.options import DateOrder, Encoding, Force, Origin, Parts
 from irpps_deap.cli.overwriting import only_a_shop
 from irpps_deap.cli.terminal import refuse_inputs, say
@@ -33,13 +34,33 @@ def load_shop(
     return irpps.load_parts(parts, instance, encoding) if parts else instance
 
 
+def with_tariff(
+    shop: "irpps.Instance",
+    path: Path | None,
+    flags: tuple[str | None, ...],
+    encoding: str | None,
+    now: float = 0,
+) -> "irpps.Instance":
+    """`flags` are the zone, the unit and the time zone."""
+    if not path:
+        if any(flags):
+            raise InputError(
+                "--zone, --price-unit and --time-zone describe a price list; name it with --tariff"
+            )
+        return shop
+    zone, unit, time_zone = flags
+    return irpps.load_tariff(
+        path, shop, zone=zone, unit=unit, time_zone=time_zone, encoding=encoding, now=now
+    )
+
+
 def template(
     output: Annotated[
         Path, Argument(metavar="SHOP.xlsx", help=f"{_FORMS}. A .csv gets the parts list alone.")
     ],
     force: Annotated[bool, Option("--force", help="Replace what is there.")] = False,
     full: Annotated[
-        bool, Option("--full", help="With batches, outside work, crews, speeds and buffers.")
+        bool, Option("--full", help="With batches, outside work, crews, speeds, buffers and a tariff.")
     ] = False,
 ) -> None:
     """Write a small example shop, to be filled in. Shifts, staff and the other rules are optional."""
@@ -67,12 +88,17 @@ def convert(
     layout: Layout = None,
     origin: Origin = None,
     date_order: DateOrder = None,
+    tariff: options.TariffFile = None,
+    zone: options.Zone = None,
+    price_unit: options.PriceUnit = None,
+    time_zone: options.TimeZone = None,
 ) -> None:
     """Write a shop in another form. Skills, quantities and dates are written out."""
     instance = load_shop(source, parts, encoding, layout, origin, date_order)
-    refuse_inputs(target, source, parts)
+    instance = with_tariff(instance, tariff, (zone, price_unit, time_zone), encoding)
+    refuse_inputs(target, source, parts, tariff)
     if not force:
-        only_a_shop(target, rules=instance.version > 1)
+        only_a_shop(target, instance.version)
     irpps.save_instance(instance, target)
     machines, saved = counted(len(instance.machines), "machine"), counted(len(instance.parts), "part")
     say(f"Saved {machines} and {saved} to {target}")

@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 import irpps_deap as irpps
+from irpps_deap.cli import options
 from irpps_deap.cli.options import (
     Algorithm,
     DateOrder,
@@ -27,7 +28,7 @@ from irpps_deap.cli.options import (
     WorkerCount,
 )
 from irpps_deap.cli.overwriting import only_a_result
-from irpps_deap.cli.shops import Layout, load_shop
+from irpps_deap.cli.shops import Layout, load_shop, with_tariff
 from irpps_deap.cli.terminal import INTERRUPTED, output_path, progress_bar, say
 from irpps_deap.errors import InputError, InvalidPlan, at
 from irpps_deap.model.text import counted
@@ -65,11 +66,17 @@ def solve(
     ] = None,
     origin: Origin = None,
     date_order: DateOrder = None,
+    delay: options.Delay = None,
+    tariff: options.TariffFile = None,
+    zone: options.Zone = None,
+    price_unit: options.PriceUnit = None,
+    time_zone: options.TimeZone = None,
 ) -> None:
     """Find the trade-offs between energy, makespan and machine load."""
     loaded = load_shop(instance, parts, encoding, layout, origin, date_order)
+    loaded = with_tariff(loaded, tariff, (zone, price_unit, time_zone), encoding)
     stem, guard = (parts or instance.resolve()).stem, None if force else only_a_result
-    target = output_path(output, stem, ".result.json", guard, instance, parts, Path(algorithm))
+    target = output_path(output, stem, ".result.json", guard, instance, parts, tariff, Path(algorithm))
     if checkpoint and os.path.realpath(checkpoint) == os.path.realpath(target):
         raise InputError(f"{checkpoint}: the result goes there; choose another name for the checkpoint")
     search_and_save(
@@ -89,6 +96,7 @@ def solve(
         start=start or (),
         constraints=required(require, loaded),
         checkpoint=checkpoint,
+        delay=delay,
     )
 
 

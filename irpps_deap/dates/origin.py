@@ -1,5 +1,6 @@
 """Putting a shop's time 0 at another date, while its shifts and holidays stay where they are."""
 
+import math
 from collections.abc import Iterable
 from datetime import date, datetime
 from fractions import Fraction
@@ -13,6 +14,8 @@ from irpps_deap.model.shop.entities import Part
 from irpps_deap.model.shop.fields import fields_of
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.rules import Window
+from irpps_deap.model.shop.tariff import Tariff
+from irpps_deap.model.tolerances import INSTANT
 from irpps_deap.model.units.values import trimmed
 
 Origin = str | datetime | date
@@ -53,11 +56,26 @@ def rotated(windows: Iterable[Window], period: float, by: Fraction) -> list[Wind
     return sorted((begin, min(end, period)) for begin, end in both if begin < period)
 
 
+def moved_tariff(tariff: Tariff | None, by: Fraction) -> Tariff | None:
+    if not tariff or not by:
+        return tariff
+    if not tariff.period and by < 0 and len(tariff.prices) > 1:
+        raise InputError("the shop's prices begin later than the new origin; give others with --tariff")
+    by = by % _exact(tariff.period) if tariff.period else max(by, Fraction())
+    steps = tariff.steps(float(by), float(by) + (tariff.period or math.inf) - INSTANT)
+    return tariff.replace(prices=[(max(0.0, float(_exact(time) - by)), price) for time, price in steps])
+
+
 def with_origin(shop: Instance, given: Origin) -> Instance:
     """A shop of numbers, whose dues, releases and ready times go on counting from time 0."""
     origin, calendars = read_origin(given, shop.date_order), shop.calendars
     with at("origin"):
-        by = distance(shop.origin, origin, shop.units.get("time", "")) if calendars else Fraction()
+        by = (
+            distance(shop.origin, origin, shop.units.get("time", ""))
+            if calendars or shop.tariff
+            else Fraction()
+        )
+        tariff = moved_tariff(shop.tariff, by)
         if by:
             calendars = tuple(
                 one.replace(
@@ -72,4 +90,4 @@ def with_origin(shop: Instance, given: Origin) -> Instance:
         note(f"the shop's dues and releases are numbers, so they now count from {datetime_text(origin)}")
     if calendars and not shop.origin:
         note(f"the shop has no origin of its own, so its calendars count from {datetime_text(origin)}")
-    return shop.replace(origin=origin, calendars=calendars)
+    return shop.replace(origin=origin, calendars=calendars, tariff=tariff)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from irpps_deap.kernels.bill import cost_until, job_bill
 from irpps_deap.kernels.jit import fast_kernel, inline, routine
 from irpps_deap.kernels.jobs import (
     Jobs,
@@ -23,24 +24,25 @@ from irpps_deap.kernels.references import by_reference
 from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE, Shop
 from irpps_deap.kernels.timing import Dice, Times, energy_before, occupy, timed
 from irpps_deap.kernels.validity import DORMANT, is_ordered, step_of
-from irpps_deap.model.goals.objectives import OBJECTIVES
+from irpps_deap.model.goals.objectives import BUILT_IN
 
 # The row of a gene that chooses a helper has only its `gene`, and that `person`.
 ROW_RECORD = record(
-    "defect operation machine person option gene joins", "start_low start_high end_low end_high"
+    "defect operation machine person option gene joins", "start_low start_high end_low end_high earliest"
 )
 _INVALID = "the genes are not a valid plan; pass the individual through toolbox.repair"
 NO_ROWS = np.empty(0, ROW_RECORD)
-Totals = namedtuple("Totals", OBJECTIVES)  # type: ignore[misc]
+Totals = namedtuple("Totals", BUILT_IN)  # type: ignore[misc]
 
 
-Spent = tuple[float, float, float, float]  # The energy and the cost, in both replays.
+Spent = tuple[float, float, float, float, float, float]  # The energy, the cost and the bill, in both replays.
 
 
 @inline
 def _fill(shop: Shop, row: np.record, gene: int, step: int, number: int, times: Times) -> None:
     row.gene, row.defect, row.operation = gene, shop.genes[gene].defect, shop.steps[step].operation
     row.option, row.machine, row.person = number, shop.options[number].machine, shop.options[number].person
+    row.earliest = shop.options[number].earliest
     row.start_low, row.start_high, row.end_low, row.end_high = (
         times.start_low,
         times.start_high,
@@ -62,6 +64,7 @@ def _fill_job(shop: Shop, genes: np.ndarray, space: Space, rows: np.ndarray, tim
             times,
         )
         rows[position].joins = index > 0
+        rows[position].earliest = max(rows[position].earliest, space.choices[member.gene].earliest)
         for number in range(min(terms.helpers, space.job[0].lists)):
             row = rows[space.choices[terms.first_helper + number].position]
             row.gene, row.person = terms.first_helper + number, space.crew[number]
@@ -72,7 +75,7 @@ def _run_jobs(
     shop: Shop, genes: np.ndarray, clocks: np.ndarray, space: Space, rows: np.ndarray, dice: Dice | None
 ) -> Spent:
     """The energy is infinite if a machine is blocked."""
-    energy_low = energy_high = cost_low = cost_high = 0.0
+    energy_low = energy_high = cost_low = cost_high = bill_low = bill_high = 0.0
     order, job, rank = genes[FEATURE], space.job[0], signed(0)
     for row in range(len(space.yard)):
         space.yard[row] = shop.rules.yard[row]
@@ -83,7 +86,7 @@ def _run_jobs(
         rank = gather(shop, space, order, rank)
         machine, room = clocks[job.machine], room_for(shop, space)
         if room < 0:
-            return np.inf, np.inf, np.inf, np.inf
+            return np.inf, np.inf, 0.0, 0.0, 0.0, 0.0
         times = timed_on_clocks(shop, clocks, space, room, dice)
         low, high = energy_before(
             shop.rules, shop.machines[job.machine], job, machine, times, machine.used != 0
@@ -94,18 +97,23 @@ def _run_jobs(
         )
         low, high = job_cost(shop, job, machine, times)
         cost_low, cost_high = cost_low + low, cost_high + high
+        if len(shop.rules.prices):
+            low, high = job_bill(
+                shop.rules, shop.machines[job.machine], job, machine, times, machine.used != 0
+            )
+            bill_low, bill_high = bill_low + low, bill_high + high
         occupy_job(shop, clocks, space, times, dice)
         move_members(shop, space, (times.start_low, times.start_high))
         if len(rows):
             _fill_job(shop, genes, space, rows, times)
-    return energy_low, energy_high, cost_low, cost_high
+    return energy_low, energy_high, cost_low, cost_high, bill_low, bill_high
 
 
 @inline
 def _run_operations(
     shop: Shop, genes: np.ndarray, clocks: np.ndarray, rows: np.ndarray, dice: Dice | None
 ) -> Spent:
-    """The shortcut for a shop in which each job is one operation by itself."""
+    """The shortcut for a shop in which each job is one operation by itself, with no tariff and no delays."""
     first_part = len(clocks) - len(shop.parts)
     energy_low = energy_high = cost_low = cost_high = 0.0
     for index in range(genes.shape[1]):
@@ -125,7 +133,7 @@ def _run_operations(
         occupy(shop.rules, option, (machine, part), clocks[option.person], times, dice)
         if len(rows):
             _fill(shop, rows[index], gene, step, shop.steps[step].first_option + genes[MACHINE, index], times)
-    return energy_low, energy_high, cost_low, cost_high
+    return energy_low, energy_high, cost_low, cost_high, 0.0, 0.0
 
 
 @inline
@@ -143,7 +151,8 @@ def replayed(
         spent = _run_jobs(by_reference(shop), genes, clocks, by_reference(space), rows, dice)
     else:
         spent = _run_operations(shop, genes, clocks, rows, dice)
-    (energy_low, energy_high, cost_low, cost_high), first_part = spent, len(clocks) - len(shop.parts)
+    energy_low, energy_high, cost_low, cost_high, bill_low, bill_high = spent
+    first_part = len(clocks) - len(shop.parts)
     end_low = end_high = load_low = load_high = late_low = late_high = flow_low = flow_high = 0.0
     for number in range(len(shop.parts)):
         clock, terms = clocks[first_part + number], shop.parts[number]
@@ -155,6 +164,9 @@ def replayed(
             flow_low, flow_high = flow_low + (clock.end_low - release), flow_high + (clock.end_high - release)
     for number in range(len(shop.machines)):
         load_low, load_high = max(load_low, clocks[number].load_low), max(load_high, clocks[number].load_high)
+    if jobs is not None and len(shop.rules.prices):
+        bill_low += shop.rules.base_power * cost_until(shop.rules, end_low)
+        bill_high += shop.rules.base_power * cost_until(shop.rules, end_high)
     return Totals(  # type: ignore[call-arg]
         energy=(energy_low + shop.rules.base_power * end_low, energy_high + shop.rules.base_power * end_high),
         makespan=(end_low, end_high),
@@ -162,6 +174,7 @@ def replayed(
         tardiness=(late_low, late_high),
         flow_time=(flow_low, flow_high),
         cost=(cost_low, cost_high),
+        bill=(bill_low, bill_high),
     )
 
 
@@ -170,7 +183,7 @@ def decode(shop: Shop, genes: np.ndarray, rows: np.ndarray, jobs: Jobs) -> np.nd
     """The interval of each of the model's objectives. Fills `rows`, unless it is NO_ROWS."""
     if not is_ordered(shop, genes):
         raise ValueError(_INVALID)
-    intervals, space = np.empty((len(OBJECTIVES), 2)), new_space(shop)
+    intervals, space = np.empty((len(BUILT_IN), 2)), new_space(shop)
     read_choices(shop, space.choices, genes)
     totals = replayed(shop, genes, shop.clocks.copy(), space, rows, None, jobs)
     if totals.energy[0] == np.inf:

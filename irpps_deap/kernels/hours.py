@@ -37,6 +37,13 @@ def worked(
 
 
 @inline
+def open_stretch(stretches: np.ndarray, hours: np.record, time: float) -> tuple[float, float]:
+    """The next one, or what is left of it."""
+    row, turns = _find(stretches, hours, time)
+    return max(time, stretches[row].begin + turns * hours.period), stretches[row].end + turns * hours.period
+
+
+@inline
 def open_until(stretches: np.ndarray, hours: np.record, time: float) -> float:
     row, turns = _find(stretches, hours, time)
     inside = max(0.0, time - turns * hours.period - stretches[row].begin)

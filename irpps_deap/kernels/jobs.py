@@ -8,7 +8,7 @@ from irpps_deap.kernels.buffers import cleared, move_on, place_of, room_at
 from irpps_deap.kernels.jit import fast_kernel, inline, lean_kernel, routine
 from irpps_deap.kernels.records import OPTION_RECORD, record, signed
 from irpps_deap.kernels.rule_arrays import NEVER_OPEN
-from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE, Shop
+from irpps_deap.kernels.shop import DELAY, FEATURE, MACHINE, ROUTE, Shop
 from irpps_deap.kernels.timing import (
     Dice,
     Pair,
@@ -31,7 +31,8 @@ from irpps_deap.model.tolerances import INSTANT
 # helper. It starts at `earliest` or later. The annealing keeps the other fields.
 CHOICE_RECORD = record(
     "option pick mate joins position members",
-    "earliest cleared_low cleared_high released_low released_high energy_low energy_high pay_low pay_high",
+    "earliest cleared_low cleared_high released_low released_high energy_low energy_high pay_low pay_high "
+    "bill_low bill_high",
 )
 # `clock` is the one that tells how the part was left.
 _MEMBER_RECORD = record("gene option part clock")
@@ -78,6 +79,8 @@ def read_choices(shop: Shop, choices: np.ndarray, genes: np.ndarray) -> None:
         gene, value = genes[FEATURE, index], genes[MACHINE, index]
         step, own = step_of(shop, gene, genes[ROUTE, index]), choices[gene]
         own.option, own.pick, own.mate, own.position = option_of(shop, step, value), value, gene, index
+        is_delayed = len(genes) > DELAY and step != DORMANT and not shop.genes[gene].turn
+        own.earliest = genes[DELAY, index] / shop.rules.timing[0].ticks if is_delayed else 0.0
         own.pick *= shop.genes[gene].picks > 1
         own.joins = step != DORMANT and (value >= shop.steps[step].options or shop.genes[gene].joins != 0)
         if own.joins and index and choices[genes[FEATURE, index - 1]].option != DORMANT:
@@ -220,7 +223,7 @@ def timed_job(
     for member in space.members[: job.members]:
         time = later(time, drawn(dice, shop.options[member.option].low, shop.options[member.option].high))
     for member in space.members[: job.members]:
-        earliest = space.choices[member.gene].earliest
+        earliest = max(space.choices[member.gene].earliest, shop.options[member.option].earliest)
         ready = later(
             later(ready, (earliest, earliest)), arrival(shop.rules, clocks, job, clocks[member.clock], dice)
         )

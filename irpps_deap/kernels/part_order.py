@@ -61,7 +61,7 @@ def behind_sources(shop: Shop, genes: np.ndarray) -> np.ndarray:
         else:
             order[freed], freed = index, freed + 1
         while done < freed:
-            for layer in range(3):
+            for layer in range(len(genes)):
                 mended[layer, done] = genes[layer, order[done]]
             part, done = shop.genes[mended[FEATURE, done]].part, done + 1
             left[part] -= 1

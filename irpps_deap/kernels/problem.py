@@ -1,5 +1,6 @@
 """An instance with its flat arrays: the bridge between genes and named plans."""
 
+import math
 import pickle
 import zlib
 from collections.abc import Sequence
@@ -13,8 +14,8 @@ import numpy as np
 from irpps_deap.errors import InvalidPlan
 from irpps_deap.kernels.decode import NO_ROWS, ROW_RECORD, decode
 from irpps_deap.kernels.jobs import jobs_in
-from irpps_deap.kernels.shop import FEATURE, candidate_routes, flatten, ordered_defects, people
-from irpps_deap.model.goals.objectives import OBJECTIVES, STANDARD_OBJECTIVES
+from irpps_deap.kernels.shop import DELAY, FEATURE, Shop, candidate_routes, flatten, ordered_defects, people
+from irpps_deap.model.goals.objectives import BUILT_IN, OBJECTIVES, STANDARD_OBJECTIVES
 from irpps_deap.model.interval import Interval, trusted_interval
 from irpps_deap.model.plans.rows import Row, Solution
 from irpps_deap.model.plans.timing import Plan
@@ -24,7 +25,7 @@ from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.terms import batches
 
 _IS_FIXED = "it changes work that is frozen or pinned"
-_LAID_OUT_BY = ("records", "rule_arrays", "shop")
+_LAID_OUT_BY = ("records", "rule_arrays", "price_arrays", "shop")
 
 
 class Problem:
@@ -57,9 +58,18 @@ class Problem:
         part, feature = self._defects[self.shop.genes[gene]["defect"]]
         return part, feature, self.instance.part[part].defects[feature], int(self.shop.genes[gene]["step"])
 
+    @cached_property
+    def job_shop(self) -> Shop:
+        """The shop without its shortcuts, which know neither delays nor prices."""
+        return self.shop._replace(rules=self.shop.rules._replace(has_jobs=True, is_plain=False))
+
+    def shop_for(self, genes: np.ndarray) -> Shop:
+        return self.job_shop if len(genes) > DELAY or len(self.shop.rules.prices) else self.shop
+
     def objectives(self, genes: np.ndarray, rows: np.ndarray = NO_ROWS) -> dict[str, Interval]:
-        intervals = decode(self.shop, genes, rows, jobs_in(self.shop))
-        return dict(zip(OBJECTIVES, map(trusted_interval, intervals.tolist())))
+        shop = self.shop_for(genes)
+        names = BUILT_IN if len(shop.rules.prices) else OBJECTIVES
+        return dict(zip(names, map(trusted_interval, decode(shop, genes, rows, jobs_in(shop)).tolist())))
 
     def rows(self, genes: np.ndarray) -> tuple[np.ndarray, dict[str, Interval]]:
         """A ROW_RECORD for each gene, with -1 throughout for a dormant one, and the objectives."""
@@ -70,7 +80,8 @@ class Problem:
         """The plan that valid genes stand for, with those of the objectives that are built in."""
         rows, intervals = self.rows(genes)
         return Solution(
-            {name: intervals[name] for name in objectives if name in intervals}, self.schedule(rows)
+            {name: intervals[name] for name in (*objectives, "bill") if name in intervals},
+            self.schedule(rows),
         )
 
     def schedule(self, rows: np.ndarray) -> tuple[Row, ...]:
@@ -89,6 +100,9 @@ class Problem:
         else:
             # Built by `map`, with no Python call a row: a large front has hundreds of thousands.
             schedule = tuple(map(tuple.__new__, repeat(Row), zip(*names, *times)))
+        if rows["earliest"].any():
+            delays = zip(schedule, rows["earliest"].tolist())
+            schedule = tuple(row._replace(not_before=time) if time else row for row, time in delays)
         return schedule
 
     @cached_property
@@ -155,13 +169,20 @@ class Problem:
                     zip(terms.also, instance.option_of(row).also[: record["helpers"]])
                 ):
                     picks[record["first_helper"] + number] = pool.index(helper)
-                columns.append((gene, route, value))
+                own = getattr(row, "not_before", None) or 0.0
+                is_delayed = own > getattr(steps[done[key]], "not_before", 0.0) and not record["turn"]
+                columns.append((gene, route, value, self.ticks(own) if is_delayed else 0))
                 done[key], last_batch[row[3]] = done[key] + 1, terms.batch
                 if done[key] == len(steps):
                     rest = range(gene + 1, defect["first_gene"] + defect["genes"])
-                    dormant += [(other, route, picks.get(other, 0)) for other in rest]
+                    dormant += [(other, route, picks.get(other, 0), 0) for other in rest]
             columns += dormant
-        return np.array(columns, np.int32).reshape(-1, 3).T.copy()
+        genes = np.array(columns, np.int32).reshape(-1, DELAY + 1).T
+        return genes[: DELAY + genes[DELAY].any()].copy()
+
+    def ticks(self, time: float) -> int:
+        """A time as genes hold it."""
+        return min(2**31 - 1, math.ceil(time * self.shop.rules.timing[0]["ticks"] - 1e-4))
 
     @cached_property
     def pickled(self) -> tuple[bytes, bytes]:
@@ -170,6 +191,13 @@ class Problem:
     def __reduce__(self) -> tuple[Any, ...]:
         # Every task that goes to a worker carries its problem; the worker unpacks it once.
         return _revive, (*self.pickled, _layout())
+
+
+def with_delays(genes: np.ndarray, delays: bool = True) -> np.ndarray:
+    """The genes with their row of delays, or without."""
+    if not delays or len(genes) > DELAY:
+        return genes[: DELAY + delays]
+    return np.vstack((genes, np.zeros_like(genes[:1])))
 
 
 def reordered(genes: np.ndarray, keys: np.ndarray, is_live: np.ndarray) -> np.ndarray:

@@ -48,9 +48,10 @@ JOB = record(
 )
 # One for each machine and person that can do an operation; `twins` differ only in the person. `machine` and
 # `person` are clocks. It costs `fee`, or `fee_high` in the high replay, and `rate` for each unit of time. A
-# fixed step has copies of the options left to it; `original` is the first row of its kind.
+# fixed step has copies of the options left to it; `original` is the first row of its kind. It starts at
+# `earliest` or later.
 OPTION_RECORD = extended(
-    record("machine person first_twin twins original", "low high power fee fee_high rate"),
+    record("machine person first_twin twins original", "low high power fee fee_high rate earliest"),
     extended(extended(LEAVES, NEEDS), JOB),
 )
 # When and how a machine, a person or a part is free. A part has `sources` until its first operation.

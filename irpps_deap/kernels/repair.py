@@ -6,7 +6,7 @@ from irpps_deap.kernels.jit import fast_kernel, routine
 from irpps_deap.kernels.job_order import keeps_jobs, with_jobs_kept
 from irpps_deap.kernels.part_order import behind_sources
 from irpps_deap.kernels.random_numbers import Rng, below
-from irpps_deap.kernels.shop import FEATURE, Shop
+from irpps_deap.kernels.shop import DELAY, FEATURE, Shop
 from irpps_deap.kernels.validity import copy_gene, is_ordered, is_ready, mend_choices
 
 
@@ -64,7 +64,7 @@ def _ordered(shop: Shop, genes: np.ndarray, seed: int) -> np.ndarray:
     One that comes before what it waits for is then held back, and frozen work goes first.
     """
     count = len(shop.genes)
-    if genes.shape != (3, count):
+    if genes.shape[1] != count or not DELAY <= len(genes) <= DELAY + 1:
         raise ValueError("an individual's genes must have the shape (3, problem.size)")
     rng, source = np.full(1, seed, np.uint64), genes.copy()
     position, placed = np.full(count, -1, np.int32), np.full(count, -1, np.int32)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irpps_deap.kernels.price_arrays import price_table, timing_terms
 from irpps_deap.kernels.records import record
 from irpps_deap.model.shop.hours import ALWAYS, Hours
 from irpps_deap.model.shop.instance import Instance
@@ -46,11 +47,16 @@ class Rules(NamedTuple):
     yard: np.ndarray  # Before any work; see `buffers.py`. It is empty if no machine has a buffer.
     has_jobs: bool  # As the instance's.
     base_power: float
+    prices: np.ndarray  # Empty without a tariff.
+    timing: np.ndarray  # One record.
 
 
 def _has_rules(instance: Instance) -> bool:
     listed = (
         instance.calendars or instance.staff or instance.setups or instance.transport or instance.has_jobs
+    )
+    listed = listed or any(
+        step.not_before for route in instance.commitments.routes.values() for step in route
     )
     return bool(
         listed or any(p.after for p in instance.parts) or any(o.rest.high for o in instance.operations)
@@ -190,4 +196,6 @@ class RuleNumbers:
             yard,
             instance.has_jobs,
             float(instance.base_power),
+            price_table(instance),
+            timing_terms(instance),
         )

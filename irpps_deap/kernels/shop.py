@@ -15,6 +15,7 @@ from irpps_deap.model.shop.instance import Instance
 
 # The rows of an individual's genes.
 FEATURE, ROUTE, MACHINE = 0, 1, 2
+DELAY = 3  # A plan that holds work back has one more row: the tick before which each gene does not start.
 # A defect's routes. A step is an operation's id or, if not all its choices are left, a FixedStep.
 Candidates = tuple[tuple[Any, ...], ...]
 
@@ -119,7 +120,7 @@ def _options(
         step: step for routes in distinct for route in routes for step in route if not isinstance(step, str)
     }
     free = {name: FixedStep(name, tuple(range(len(instance.choices[name])))) for name in instance.operation}
-    for key, (name, allowed, crew, _) in [*free.items(), *fixed.items()]:
+    for key, (name, allowed, crew, _, earliest) in [*free.items(), *fixed.items()]:
         operation, choices = instance.operation[name], [instance.choices[name][index] for index in allowed]
         batches = any(instance.machine[option.machine].capacity for option, _ in choices)
         family, step_of[key] = instance.family(name), (number_of[name], len(rows), len(choices), batches)
@@ -137,6 +138,7 @@ def _options(
                     "low": option.time.low,
                     "high": option.time.high,
                     "power": instance.power(option),
+                    "earliest": earliest,
                     "fee": option.cost,
                     "fee_high": option.cost,
                     "rate": instance.machine[machine].rate + (instance.person[person].rate if person else 0),

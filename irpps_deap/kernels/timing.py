@@ -41,6 +41,8 @@ class Times(NamedTuple):
     setup_high: float
     released_low: float  # When the person is free again.
     released_high: float
+    set_up_from_low: float
+    set_up_from_high: float
 
 
 NO_TIMES = Times(*[0.0] * len(Times._fields))
@@ -184,6 +186,8 @@ def started(
         setup_high,
         released_low,
         released_high,
+        max(free[0], setter[0]),
+        max(free[1], setter[1]),
     )
 
 
@@ -201,11 +205,25 @@ def timed(
     low, high = drawn(dice, work.low, work.high)
     arrived, free = arrival(rules, clocks, work, part, dice), end_of(machine)
     if not rules.is_plain:
+        arrived = later(arrived, (work.earliest, work.earliest))
         return started(rules, work, machine, (low, high), free, end_of(clocks[person]), arrived, dice)
     start_low, start_high = later(free, arrived)
     end_low, end_high = start_low + low, start_high + high
     return Times(
-        start_low, start_high, end_low, end_high, low, high, free[0], free[1], 0.0, 0.0, end_low, end_high
+        start_low,
+        start_high,
+        end_low,
+        end_high,
+        low,
+        high,
+        free[0],
+        free[1],
+        0.0,
+        0.0,
+        end_low,
+        end_high,
+        0.0,
+        0.0,
     )
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from irpps_deap.kernels.jit import fast_kernel, inline, routine
 from irpps_deap.kernels.part_order import keeps_waits
 from irpps_deap.kernels.random_numbers import Rng, below
-from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE, Shop
+from irpps_deap.kernels.shop import DELAY, FEATURE, MACHINE, ROUTE, Shop
 
 DORMANT = -1
 
@@ -56,7 +56,7 @@ def is_ready(shop: Shop, gene: int, position: np.ndarray) -> bool:
 @fast_kernel
 def is_ordered(shop: Shop, genes: np.ndarray) -> bool:
     count = len(shop.genes)
-    if genes.shape != (3, count):
+    if genes.shape[1] != count or not DELAY <= len(genes) <= DELAY + 1:
         return False
     position = np.full(count, -1, np.int32)
     for index in range(count):
@@ -77,7 +77,7 @@ def is_ordered(shop: Shop, genes: np.ndarray) -> bool:
 
 @inline
 def copy_gene(source: np.ndarray, source_index: int, target: np.ndarray, target_index: int) -> None:
-    for layer in range(3):
+    for layer in range(min(len(source), len(target))):
         target[layer, target_index] = source[layer, source_index]
 
 

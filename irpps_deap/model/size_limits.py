@@ -13,6 +13,7 @@ MOST = {
     "staff": 5_000,
     "setups": 200_000,
     "transport": 200_000,
+    "prices": 200_000,
     "windows of one calendar": 20_000,
     "open stretches up to the last closed time": 1_000_000,
     "pairs of calendars that work together": 20_000,

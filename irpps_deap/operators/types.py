@@ -11,7 +11,7 @@ import numpy as np
 from deap import base, creator
 
 from irpps_deap.errors import InputError
-from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE
+from irpps_deap.kernels.shop import DELAY, FEATURE, MACHINE, ROUTE
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.interval import Interval, IntervalLike, score
 from irpps_deap.model.json_text import plain
@@ -129,7 +129,7 @@ class _Triple(tuple[int, int, int]):
 
 
 class Chromosome:
-    """Three aligned layers in `genes`, an int32 array of shape (3, n).
+    """Three aligned layers in `genes`, an int32 array of shape (3, n). Delays are a fourth row.
 
     As a sequence it yields (feature, route, machine) triples, for operators that only move items about.
     """
@@ -173,13 +173,13 @@ class Chromosome:
         return iter(self[:])
 
     def __getitem__(self, index: int | slice) -> Any:
-        values = self.genes.T[index].tolist()
+        values = self.genes[:DELAY].T[index].tolist()
         return list(map(_Triple, values)) if isinstance(index, slice) else _Triple(values)
 
     def __setitem__(self, index: int | slice, value: Any) -> None:
-        if np.size(value) != self.genes.T[index].size:
+        if np.size(value) != self.genes[:DELAY].T[index].size:
             raise InputError(_USE_A_LAYER)
-        self.genes.T[index] = np.reshape(value, self.genes.T[index].shape)
+        self.genes[:DELAY].T[index] = np.reshape(value, self.genes[:DELAY].T[index].shape)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Chromosome) and self.as_bytes() == other.as_bytes()

@@ -34,8 +34,12 @@ def _spelt(result: Result, word: str) -> str:
     return alike[0] if len(alike) == 1 and word not in (*OBJECTIVES, *_FILLERS, *COMPROMISES) else word
 
 
+def _names(result: Result) -> tuple[str, ...]:
+    return (*OBJECTIVES, *["bill"] * bool(result.instance.tariff), *result.goal.own)
+
+
 def _intervals(result: Result, name: str) -> list[Interval]:
-    if name not in (known := (*OBJECTIVES, *result.goal.own)):
+    if name not in (known := _names(result)):
         raise InputError(unknown("objective", name, known))
     shop = result.instance
     plans = (one if name in one.objectives else result.replayed(one, [name]) for one in result.solutions)
@@ -75,13 +79,12 @@ def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
         return index
     every = result.scores
     scores = [every[index] for index in allowed]
-    if name in (*OBJECTIVES, *result.goal.own):
+    if name in _names(result):
         values = [interval.score(result.goal.risk) for interval in _intervals(result, name)]
     else:
         known = [
             *COMPROMISES,
-            *OBJECTIVES,
-            *result.goal.own,
+            *_names(result),
             *(["stable", SLOT_IN, CARRY_ON] if result.history else []),
         ]
         raise InputError(f"{unknown('rule', name, known)}; a limit is written as 'makespan<=80'")

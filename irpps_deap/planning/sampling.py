@@ -10,7 +10,7 @@ from irpps_deap.kernels.jobs import jobs_in, new_space, read_choices
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.kernels.shop import FEATURE
 from irpps_deap.kernels.timing import Dice
-from irpps_deap.model.goals.objectives import OBJECTIVES
+from irpps_deap.model.goals.objectives import BUILT_IN
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.plans.timing import may_leave
@@ -55,14 +55,11 @@ class Sampler:
 
     def __init__(self, result: Result, plan: Solution) -> None:
         self._result, self._plan, problem = result, plan, _problem_of(result.instance)
-        self._shop, self._genes = problem.shop, problem.encode(plan.schedule)
-        if delays := [row.not_before or 0 for row in plan.schedule] * any(
-            row.not_before for row in plan.schedule
-        ):
-            self._shop = self._shop._replace(rules=self._shop.rules._replace(has_jobs=True, is_plain=False))
+        self._genes = problem.encode(plan.schedule)
+        self._shop, delays = problem.shop_for(self._genes), [row.not_before or 0 for row in plan.schedule]
         self._space = new_space(self._shop)
         read_choices(self._shop, choices := self._space.choices, self._genes)
-        if delays:
+        if any(delays):  # As they are, and not in ticks.
             order = self._genes[FEATURE]
             choices["earliest"][order[choices["option"][order] >= 0]] = delays
         counting, clocks = np.zeros(3, np.int64), len(self._shop.clocks)
@@ -85,9 +82,9 @@ class Sampler:
         return ties
 
     def _roll(self, dice: Dice, frees: np.ndarray) -> Arrays:
-        outcomes = np.empty((len(OBJECTIVES), frees.shape[1]))
+        outcomes = np.empty((len(BUILT_IN), frees.shape[1]))
         roll(self._shop, self._genes, self._space, dice, frees, outcomes, jobs_in(self._shop))
-        return dict(zip(OBJECTIVES, outcomes))
+        return dict(zip(BUILT_IN, outcomes))
 
     def _first_free(
         self, shares: Callable[[Shape], np.ndarray], count: int, of_running: Arrays

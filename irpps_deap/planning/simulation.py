@@ -206,5 +206,6 @@ def simulate(
         one._replace(chance=on_time[one.part] / draws) if one.status == AT_RISK else one for one in outlooks
     ]
     names = [n for n in OBJECTIVES if (bool(dues) if n == "tardiness" else n in result.goal.reported)]
+    names += ["bill"] * bool(result.instance.tariff)
     samples = {name: np.concatenate([totals[name] for totals in batches]) for name in names}
     return Simulation(result, chosen, distribution, samples, tuple(outlooks), correlation)

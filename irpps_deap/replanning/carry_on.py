@@ -87,6 +87,15 @@ def patched_plan(instance: Instance, followed: Sequence[Step]) -> list[Step]:
     return [step for _, step in sorted(keyed, key=lambda pair: pair[0])]
 
 
+def with_old_delays(instance: Instance, plan: Solution, old: Solution, now: float) -> Solution:
+    """Work that was held back until after now still is."""
+    held = {row[:4]: row.not_before for row in old.schedule if (row.not_before or 0) > now}
+    rows = [
+        row._replace(not_before=max(held.get(row[:4]) or 0, row.not_before or 0)) for row in plan.schedule
+    ]
+    return replay(instance, rows, OBJECTIVES) if held else plan
+
+
 def as_a_plan(instance: Instance, steps: Sequence[Step]) -> Solution:
     """Steps in an allowed order, with as few changes as their batches and the buffers need."""
     if not instance.has_jobs:

@@ -10,7 +10,7 @@ from irpps_deap.algorithms.solve import Added, constraints_of
 from irpps_deap.errors import InputError
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.goals.limits import Limit, is_limit
-from irpps_deap.model.goals.objectives import OBJECTIVES
+from irpps_deap.model.goals.objectives import BUILT_IN
 from irpps_deap.model.goals.own import name_of
 from irpps_deap.model.results.result import Result
 from irpps_deap.operators.ranking import own_rule
@@ -42,12 +42,14 @@ def _lost_rules(result: Result, goal: Goal) -> list[str]:
 def goal_of(result: Result, toolbox: Toolbox, settings: Mapping[str, Any]) -> Goal:
     """`settings` are keywords of `solve`. Nothing that the result was searched for is dropped unasked."""
     objectives = settings["objectives"] if "objectives" in settings else _objectives(result, toolbox)
-    goal = Goal(objectives, settings.get("risk", result.goal.risk))
+    goal = Goal(
+        objectives, settings.get("risk", result.goal.risk), delay=settings.get("delay", result.goal.delay)
+    )
     if "constraints" in settings:
         return attrs.evolve(goal, constraints=constraints_of(toolbox, settings["constraints"]))
     anew = "or state the constraints anew (--require none drops them all)"
     for limit in result.goal.limits:
-        if limit.objective not in (*OBJECTIVES, *goal.objectives):
+        if limit.objective not in (*BUILT_IN, *goal.objectives):
             raise InputError(f"the result's limit {limit} needs that objective; keep it, {anew}")
     goal = attrs.evolve(goal, constraints=constraints_of(toolbox, Added(result.goal.limits)))
     if lost := _lost_rules(result, goal):

@@ -8,7 +8,6 @@ from deap.base import Toolbox
 
 from irpps_deap.model.goals.dominance import covers
 from irpps_deap.model.goals.goal import Goal
-from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.commitments import Commitments
@@ -30,7 +29,7 @@ _FLOW_NOTE = (
 
 def _judged(plan: Solution, found: Result, toolbox: Toolbox, goal: Goal) -> tuple[Solution, list[str]]:
     """A plan with the figures of those that were found, and the constraints that it breaks."""
-    figures = {name: plan.objectives[name] for name in found.goal.reported if name in OBJECTIVES}
+    figures = {name: plan.objectives[name] for name in found.reported if name not in found.goal.own}
     broken = []
     if needs_judging(toolbox, goal):
         genes = toolbox.problem.encode(plan.schedule)

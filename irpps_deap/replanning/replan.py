@@ -10,7 +10,7 @@ import attrs
 from deap.base import Toolbox
 
 from irpps_deap.algorithms.recipe import DEFAULT_ALGORITHM, Recipe
-from irpps_deap.algorithms.solve import Interrupted, check_toolbox, solve
+from irpps_deap.algorithms.solve import Interrupted, check_goal, check_toolbox, solve
 from irpps_deap.dates.limits import constraints_in_numbers
 from irpps_deap.dates.points import When, read_flag
 from irpps_deap.dates.roles import NOW
@@ -19,6 +19,7 @@ from irpps_deap.formats.tables.progress import Progress
 from irpps_deap.model.results.result import Result, require_result
 from irpps_deap.model.shop.commitments import Commitments
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.tariff import Tariff
 from irpps_deap.operators.decoding import own_decoder
 from irpps_deap.operators.types import types_restored
 from irpps_deap.planning import picking
@@ -56,6 +57,7 @@ def replan(
     lift: Ids = (),
     freeze: Freeze | None = None,
     pin: Pins = (),
+    tariff: Tariff | None = None,
     **settings: Any,
 ) -> Result:
     """Search for the front of the work that remains at `now`, starting from the plan that `pick` names.
@@ -67,7 +69,7 @@ def replan(
     times, and `lift` names those whose holds or stoppages are taken back. Work that starts within
     `freeze` stays as planned, and `pin` keeps operations on a machine. The other keywords go to `solve`; the
     objectives, the risk and the limits default to the result's. An exported list that was filled in is
-    progress too, and names its plan itself.
+    progress too, and names its plan itself. `tariff` replaces the shop's.
     """
     require_result(result)
     result.refuse_own_times("replan")
@@ -75,7 +77,7 @@ def replan(
         now = read_flag(now, NOW, result.instance, after=result.now)
     if "constraints" in settings:
         settings["constraints"] = constraints_in_numbers(settings["constraints"], result.instance, now)
-    events = Events(down, absent, update_parts, cancel, drop, hold, lift)
+    events = Events(down, absent, update_parts, cancel, drop, hold, lift, tariff)
     followed = followed_plan(result, pick, progress)
     situation = assess(result, followed.plan, now, progress, events, encoding)
     situation = situation._replace(history=followed.recorded_in(situation.history, result))
@@ -109,10 +111,16 @@ def _searched(
     instance = remaining if is_free else remaining.replace(commitments=commitments)
     algorithm, toolbox = _built(instance, settings)
     goal = goal_of(old, toolbox, settings)
+    check_goal(goal, instance)
     notes, problem = goal_notes(old, goal, toolbox), toolbox.problem
     if not is_free and needs_judging(toolbox, goal):
         toolbox = _built(remaining, settings)[1]  # Carrying on may break a pin, and is judged all the same.
-    settings |= {"objectives": goal.objectives, "risk": goal.risk, "constraints": goal.constraints}
+    settings |= {
+        "objectives": goal.objectives,
+        "risk": goal.risk,
+        "constraints": goal.constraints,
+        "delay": goal.delay,
+    }
     budget = Budget(*map(settings.get, ("generations", "evaluations", "time_limit")))
     limit, seed = budget.time_limit, Random(int(settings["seed"])).getrandbits(63)
     search, begun = StableSearch(problem, goal, situation.history, situation.start, seed), time.monotonic()

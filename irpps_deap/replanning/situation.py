@@ -22,7 +22,7 @@ from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.terms import terms_of
 from irpps_deap.model.text import counted, listed
 from irpps_deap.planning.picking import plan_title
-from irpps_deap.replanning.carry_on import as_a_plan, patched_plan
+from irpps_deap.replanning.carry_on import as_a_plan, patched_plan, with_old_delays
 from irpps_deap.replanning.events import cancellations, holds, part_updates, stoppages
 from irpps_deap.replanning.events.entries import Events
 from irpps_deap.replanning.events.stoppages import Stops, with_closures
@@ -123,6 +123,7 @@ def _day_so_far(
 ) -> History:
     """The history with the progress and the events, but as yet with nothing of the old plan."""
     shop, source = before.instance, _source(events.update_parts, "update_parts")
+    shop = shop.replace(tariff=events.tariff) if events.tariff else shop
     given = stoppages.read_stoppages(events, before, now)
     lifted, lift_notes = holds.read_lifts(events.lift, before, now)
     listed_parts = part_updates.read_updates(events.update_parts, shop, encoding, now)
@@ -212,6 +213,7 @@ def assess(
     remaining, set_up = with_setups(remaining, result.instance, before, history, old_day, left)
     remaining = history.with_waiting_parts(remaining)
     start = as_a_plan(remaining, patched_plan(remaining, left))
+    start = with_old_delays(remaining, start, plan, now) if result.goal.delays else start
     notes = [f"{FOLLOWED} {plan_title(result, plan)}.", *history.notes, *set_up]
     notes += holds.describe_holds(history, remaining)
     if waiting := [f"{shown(part)} at {shown(machine)}" for part, machine in remaining.commitments.waiting]:

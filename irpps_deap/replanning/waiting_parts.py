@@ -23,7 +23,7 @@ def standing_alone(plan: Solution, searched: Instance, stated: Instance) -> Solu
         leavings = (first[part] for part, machine in waiting if machine == row.machine and part != row.part)
         may_be_there = any(one > position or high[one].start > early.free for one in leavings)
         if may_be_there and late.leads and late.cleared > early.free:
-            rows[position] = row._replace(not_before=late.prepared)
+            rows[position] = row._replace(not_before=max(late.prepared, row.not_before or 0))
     timed = replay(stated, rows, OBJECTIVES)
     figures = {name: timed.objectives.get(name, value) for name, value in plan.objectives.items()}
     return attrs.evolve(plan, objectives=figures, schedule=timed.schedule)

@@ -27,12 +27,16 @@ def _chart(simulation: Simulation, style: str, by: str, suffix: str) -> bytes:
 
     from irpps_deap.report.charts.gantt import gantt_size, plot_gantt
     from irpps_deap.report.charts.labels import PLAIN
+    from irpps_deap.report.charts.power import plot_power, with_room_for_power
 
     figure, image = (
         Figure(gantt_size(simulation.result, by, simulation.plan), layout="constrained"),
         io.BytesIO(),
     )
-    ax = plot_gantt(simulation.result, simulation.plan, style=style, ax=figure.subplots(), by=by)
+    ax, below = with_room_for_power(figure, simulation.result)
+    plot_gantt(simulation.result, simulation.plan, style=style, ax=ax, by=by)
+    if below:
+        plot_power(simulation.result, simulation.plan, ax=below)
     ax.set_title(printable("\n".join(heading(simulation))), loc="left", fontsize=10, **PLAIN)
     # SVG keeps its text as text, so a browser finds the fonts that Matplotlib lacks.
     with rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(record=True) as raised:

@@ -4,15 +4,17 @@ from datetime import datetime, time, timedelta
 from itertools import chain, count, islice
 
 from irpps_deap.dates.showing import date_of, moment_text, unit_seconds
-from irpps_deap.model.plans.rows import Row
-from irpps_deap.model.plans.timing import Timed
+from irpps_deap.model.plans.replay import Side, replay_side
+from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.history import Stoppage
+from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.entities import Machine
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.rules import Window
 
 TOO_FINE = "closed time is too fine to draw, so bars include their pauses"
 _MOST_IN_A_ROW, _MOST_IN_A_CHART = 2000, 200_000
+_MOST_PRICES = 20_000
 # In minutes. Each divides a day.
 CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
 
@@ -37,9 +39,23 @@ def machine_title(machine: Machine) -> str:
     )
 
 
-def blocked_until(row: Row, timed: Timed) -> float:
-    """A machine is blocked from when it is free until then. A replan delays the rows that it blocks."""
-    return max(timed.cleared, (row.not_before or 0) - timed.setup_duration)
+def blocked_until(result: Result, plan: Solution, replayed: Side, side: int) -> list[float]:
+    """For each row: its machine is blocked from when it is free until then."""
+    shop = result.history.with_waiting_parts(result.instance) if result.history else result.instance
+    return [
+        one.cleared
+        for one in (replayed if shop is result.instance else replay_side(shop, plan.schedule, side)).rows
+    ]
+
+
+def shows_power(result: Result) -> bool:
+    return bool(result.instance.tariff) or result.goal.delays
+
+
+def price_steps(instance: Instance, begin: float, end: float) -> list[Window]:
+    """Nothing, if there are too many to draw."""
+    steps = list(islice(instance.tariff.steps(begin, end), _MOST_PRICES + 1)) if instance.tariff else []
+    return steps if len(steps) <= _MOST_PRICES else []
 
 
 def closed_time(instance: Instance, begin: float, end: float) -> dict[str, list[Window]] | None:

@@ -18,7 +18,7 @@ from deap.base import Toolbox
 
 from irpps_deap.errors import InputError, note
 from irpps_deap.kernels.repair import is_valid
-from irpps_deap.operators.basics import joined
+from irpps_deap.operators.basics import become, joined, only
 from irpps_deap.operators.metering import Meter, metered
 from irpps_deap.operators.types import Chromosome, clone
 from irpps_deap.runtime.archive import Archive
@@ -27,6 +27,7 @@ from irpps_deap.runtime.evaluation import evaluate_all, genes_mark, judge_of
 
 Callback = Callable[["Run"], object]
 _SECONDS_A_ROW, _MOST_KEPT_BACK = 3e-6, 0.3
+_TIDYING = 6  # Letting go of idle waits takes so many times as long again.
 _COUNTS = ("made", "survived", "archived")
 NOTHING_SCORED = "the loop scored no plan that the run could see; pass its plans to run.evaluate"
 _SAVED = (
@@ -142,7 +143,10 @@ class Run:
         """The time that is kept back for turning the archive into a result."""
         plans = min(self.archive.size, len(self.archive.known) + self.population_size)
         rows = self.toolbox.problem.size * (plans if len(self.toolbox.goal.objectives) > 1 else 1)
-        return min(_MOST_KEPT_BACK * (self.budget.time_limit or 0), _SECONDS_A_ROW * rows)
+        return min(
+            _MOST_KEPT_BACK * (self.budget.time_limit or 0),
+            _SECONDS_A_ROW * rows * (1 + _TIDYING * self.toolbox.goal.delays),
+        )
 
     @property
     def spent(self) -> dict[str, float]:
@@ -203,6 +207,9 @@ class Run:
             individual.fitness.goal = goal
             del individual.fitness.values
         new = new[: max(0, int(min(len(new), self.meter.most - self.meter.count)))]
+        if goal.delays and not hasattr(self.toolbox, "improve") and hasattr(self.toolbox, "delay"):
+            for individual in new:
+                become(individual, only(self.toolbox.delay(individual), "delay"), "delay")
         verdicts = evaluate_all(new, self.toolbox, self._evaluation_seeds)
         for individual, (values, violation) in zip(new, verdicts, strict=True):
             individual.fitness.values, individual.fitness.genes_mark = values, genes_mark(individual)

@@ -13,7 +13,7 @@ from irpps_deap.kernels.shop import Shop
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.interval import score
 from irpps_deap.operators.judged_plan import option_values
-from irpps_deap.search.kernels.aim import AIM_RECORD, COST, ENERGY, MAKESPAN, PRICED, Aim
+from irpps_deap.search.kernels.aim import AIM_RECORD, BILL, COST, ENERGY, MAKESPAN, PRICED, Aim
 from irpps_deap.search.tuning import AIMING
 
 # A heading that is listed twice is twice as likely.
@@ -34,7 +34,8 @@ def is_unseen(goal: Goal) -> bool:
 
 def aim_rows(goal: Goal, names: Iterable[str]) -> list[int]:
     """An aim has a row for each priced objective, and then for each of the goal's others."""
-    return list(map([*PRICED, *unpriced(goal)].index, names))
+    rows = {name: row for row, name in enumerate([*PRICED, *unpriced(goal)])}
+    return [rows[name] for name in names]
 
 
 def make_aim(
@@ -163,35 +164,40 @@ class Folded(NamedTuple):
     known: np.ndarray
 
 
-def _priced(problem: Problem, goal: Goal, shares: dict[str, float]) -> Shop:
+def _priced(problem: Problem, shop: Shop, goal: Goal, shares: dict[str, float]) -> Shop:
     """The shop in which the cost of a plan is this blend of its true cost and the declared sums."""
-    options, machines = problem.shop.options.copy(), problem.shop.machines.copy()
-    people = problem.shop.rules.people.copy()
+    options, machines = shop.options.copy(), shop.machines.copy()
+    people = shop.rules.people.copy()
     for column in (options["fee"], options["fee_high"], options["rate"], machines["rate"], people["rate"]):
         column *= shares.get("cost", 0.0)
     for name, objective in goal.sums.items():
         low, high = option_values(problem, objective).T
         options["fee"] += shares[name] * low
         options["fee_high"] += shares[name] * high
-    return problem.shop._replace(
-        options=options, machines=machines, rules=problem.shop.rules._replace(people=people)
-    )
+    return shop._replace(options=options, machines=machines, rules=shop.rules._replace(people=people))
 
 
 def folded(problem: Problem, goal: Goal, aim: Aim, known: np.ndarray) -> Folded:
     """Declared sums ride on the cost, which is a sum over options too. Other own objectives are left out."""
     terms, scores = aim[: len(PRICED)].copy(), dict(zip(goal.objectives, known.T))
-    shop, money = problem.shop, [*(["cost"] if "cost" in goal.counted else []), *goal.sums]
+    shop, money = (
+        problem.job_shop if goal.delays else problem.shop,
+        [*(["cost"] if "cost" in goal.counted else []), *goal.sums],
+    )
     if goal.sums:
         rows = aim[aim_rows(goal, money)]
         # One keeps its cap and its limit. Several can only be blended.
-        weights = (rows["weight"] + rows["excess"] / 2).tolist() if len(money) > 1 else [1.0]
-        shop, terms[COST] = _priced(problem, goal, dict(zip(money, weights))), rows[0]
+        shares = (rows["weight"] + rows["excess"] / 2).tolist() if len(money) > 1 else [1.0]
+        shop, terms[COST] = _priced(problem, shop, goal, dict(zip(money, shares))), rows[0]
         if len(money) > 1:
             terms[COST] = 1, 0, 0, np.inf, 0, score(0, 1, goal.risk), 0
-        scores["cost"] = sum(weight * scores.get(name, 0) for name, weight in zip(money, weights))
-    terms["carried"][MAKESPAN] = shop.rules.base_power * (terms["weight"] + terms["excess"] / 2)[ENERGY]
-    names = [name for name in scores if name in PRICED]
+        scores["cost"] = sum(weight * scores.get(name, 0) for name, weight in zip(money, shares))
+    if not goal.counts_bill:
+        shop = shop._replace(rules=shop.rules._replace(prices=shop.rules.prices[:0]))
+    weights = terms["weight"] + terms["excess"] / 2
+    terms["carried"][ENERGY] = shop.rules.timing[0]["mean_price"] * weights[BILL]
+    terms["carried"][MAKESPAN] = shop.rules.base_power * (weights + terms["carried"])[ENERGY]
+    names = [name for name in scores if name in PRICED and name not in goal.own]
     # A plan that is dominated on what the search can see may still be good on what it cannot.
     rows_known = 0 if is_unseen(goal) else len(known)
     visible = np.array([scores[name][:rows_known] for name in names]).reshape(len(names), rows_known).T

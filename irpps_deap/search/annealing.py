@@ -27,7 +27,7 @@ def _softened(shop: Shop, factor: float) -> Shop:
 
 def _no_finds(climber: Climber) -> Finds:
     """For a search whose figures are not the true ones. It keeps only its best plan."""
-    return new_finds(climber.problem.size, climber.finds.objectives[:0], np.empty((0, 0)), 0)
+    return new_finds(climber.shape, climber.finds.objectives[:0], np.empty((0, 0)), 0)
 
 
 def _set_terms(climber: Climber, table: Timetable, walk: Walk, rng: Random) -> None:
@@ -45,6 +45,7 @@ def _set_terms(climber: Climber, table: Timetable, walk: Walk, rng: Random) -> N
     settings["placing"] = max(placing, settings["keeps_ways"]) * has_queues
     settings["hope"], settings["noise"] = walk.hope.draw(rng) * unit, ANNEALING.noise * unit
     settings["regrouping"] = ANNEALING.regrouping * shop.steps["batches"].any()
+    settings["retiming"] = walk.retiming * climber.goal.delays
     settings["path_length"] = ANNEALING.path_blame * climber.time_unit
     settings["sweep_work"] = size * min(ANNEALING.sweep, np.inf if has_queues else size / 2)
 
@@ -129,6 +130,7 @@ def propose(climber: Climber, temperature: float, reassigning: float, work: floa
     settings["temperature"] = settings["hope"] = temperature
     settings["shifting"], settings["reassigning"] = ANNEALING.resequence.shifting, reassigning
     settings["regrouping"] = ANNEALING.regrouping * climber.shop.steps["batches"].any()
+    settings["retiming"] = ANNEALING.resequence.retiming * climber.goal.delays
     settings["sweep_work"], settings["takes_one"], settings["placing"] = work, True, 0
     is_made = kernel.anneal(
         climber.shop,

@@ -8,7 +8,7 @@ import numpy as np
 from irpps_deap.kernels.shop import Shop
 from irpps_deap.search.climber import Climber
 from irpps_deap.search.kernels import balance as kernel
-from irpps_deap.search.kernels.aim import COST, ENERGY, FLOW_TIME, MAKESPAN, MAX_LOAD, TARDINESS
+from irpps_deap.search.kernels.aim import BILL, COST, ENERGY, FLOW_TIME, MAKESPAN, MAX_LOAD, TARDINESS
 from irpps_deap.search.kernels.changes import new_changes
 from irpps_deap.search.loads import open_shares, work_of
 from irpps_deap.search.tasks import slices
@@ -43,7 +43,7 @@ def _loads(climber: Climber, shop: Shop, for_time: float) -> np.ndarray:
 
 
 def balance(climber: Climber, work: float, heat: float, rng: Random) -> None:
-    """The order stays. Balancing sees no part's end, so lateness and flow time count as makespan."""
+    """The order stays. Lateness and flow time count as makespan, and the bill as energy."""
     aim, shop, table, state = (
         climber.aim.copy(),
         climber.shop,
@@ -51,8 +51,11 @@ def balance(climber: Climber, work: float, heat: float, rng: Random) -> None:
         np.zeros(1, kernel.STATE_RECORD),
     )
     aim["weight"][MAKESPAN] += climber.haste() - climber.slopes()[MAKESPAN] + aim["carried"][MAKESPAN]
+    aim["weight"][ENERGY] += aim["carried"][ENERGY]
     aim["carried"] = 0
-    weights = (aim["weight"] + aim["excess"] / 4) * ~np.isin(np.arange(len(aim)), (TARDINESS, FLOW_TIME))
+    weights = (aim["weight"] + aim["excess"] / 4) * ~np.isin(
+        np.arange(len(aim)), (TARDINESS, FLOW_TIME, BILL)
+    )
     for_time = weights[MAKESPAN] / (weights[MAKESPAN] + weights[MAX_LOAD] or 1)
     shop = _stretched(climber, for_time) if len(shop.rules.hours) > 1 else shop
     loads = _loads(climber, shop, for_time)

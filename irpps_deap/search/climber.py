@@ -6,12 +6,13 @@ from random import Random
 import numpy as np
 
 from irpps_deap.kernels.jobs import jobs_in
-from irpps_deap.kernels.problem import Problem
+from irpps_deap.kernels.problem import Problem, with_delays
 from irpps_deap.kernels.repair import is_valid, repaired
+from irpps_deap.kernels.shop import DELAY
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.interval import score
 from irpps_deap.search.aims import folded
-from irpps_deap.search.kernels.aim import COST, ENERGY, FLOW_TIME, MAKESPAN, PRICED, TARDINESS, Aim
+from irpps_deap.search.kernels.aim import BILL, COST, ENERGY, FLOW_TIME, MAKESPAN, PRICED, TARDINESS, Aim
 from irpps_deap.search.kernels.lists.anneal import anneal
 from irpps_deap.search.kernels.lists.finds import new_finds
 from irpps_deap.search.kernels.lists.proposals import new_annealing
@@ -42,9 +43,12 @@ class Climber:
         self.problem, self.goal, self.deadline, self._strictness = problem, goal, deadline, strictness
         self.table, self.rng = new_timetable(self.shop), np.full(1, seed, np.uint64)
         self.annealing, self.jobs = new_annealing(self.shop, self.table), jobs_in(self.shop)
-        self.finds = new_finds(problem.size, columns, known, MOST_FINDS)
+        self.shape = DELAY + goal.delays, problem.size  # Of its genes.
+        self.finds = new_finds(self.shape, columns, known, MOST_FINDS)
         self.tally, self.state = self.finds.tally[0], self.table.state[0]
-        self.state["counts_energy"] = self.aim[ENERGY]["weight"] > 0 or "energy" in goal.counted
+        self.state["counts_energy"] = (
+            self.aim[ENERGY]["weight"] > 0 or "energy" in goal.counted or goal.counts_bill
+        )
         self.times = score(self.shop.options["low"], self.shop.options["high"], goal.risk)
 
     @property
@@ -62,7 +66,7 @@ class Climber:
         return self.table.nodes[: self.problem.size]
 
     def genes(self) -> np.ndarray:
-        genes = np.empty((3, self.problem.size), np.int32)
+        genes = np.empty(self.shape, np.int32)
         store_genes(self.shop, self.table.nodes, self.table.space.choices, self.table.order, genes)
         return genes
 
@@ -80,9 +84,15 @@ class Climber:
         load_genes(self.shop, self.table, genes)
         self.replay()
 
+    def hurry(self) -> None:
+        """Drop all delays, before a search that does not see them."""
+        if self.goal.delays:
+            self.table.space.choices["earliest"] = 0
+            self.replay()
+
     def begin(self, genes: np.ndarray) -> None:
         """Load a plan, forget the best so far, and take from it what an operation adds to each objective."""
-        self.finds.plans[0] = genes
+        self.finds.plans[0] = genes = with_delays(genes, self.goal.delays)
         self.load(genes)
         chosen = self.operations["option"][self.operations["option"] >= 0]
         options, times = self.shop.options[chosen], self.times[chosen]
@@ -91,6 +101,7 @@ class Climber:
         self.units[ENERGY] = (
             times * (options["power"] + self.shop.machines["idle_power"][options["machine"]])
         ).mean()
+        self.units[BILL] = self.units[ENERGY] * self.shop.rules.timing[0]["mean_price"]
         self.units[COST] = np.abs(options["fee"] + times * options["rate"]).mean()
         # Moving an operation makes some parts earlier and others later.
         self.units[[TARDINESS, FLOW_TIME]] *= ANNEALING.late_parts * np.sqrt(self._parts_at_stake())
@@ -132,7 +143,8 @@ class Climber:
 
     def cost_unit(self) -> float:
         """About what one operation costs; temperatures are shares of it."""
-        return float((self.aim["weight"] + self.aim["excess"] / 4) @ self.units)
+        base = self.aim["carried"][MAKESPAN] * self.time_unit
+        return float((self.aim["weight"] + self.aim["excess"] / 4) @ self.units + base)
 
     def haste(self) -> float:
         """About what it costs that all work is a unit of time later."""

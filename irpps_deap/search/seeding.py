@@ -7,7 +7,8 @@ from random import Random
 import numpy as np
 from deap.base import Toolbox
 
-from irpps_deap.kernels.problem import Problem
+from irpps_deap.kernels.problem import Problem, with_delays
+from irpps_deap.kernels.shop import DELAY
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.operators.basics import random_individual
@@ -66,9 +67,12 @@ def relink(
     draws = np.random.default_rng(kernel_seed(rng)).random(len(problem.shop.defects))[
         problem.shop.genes["defect"]
     ]
+    ones, others = (
+        with_delays(one.genes, max(len(first.genes), len(second.genes)) > DELAY) for one in (first, second)
+    )
     share, children = rng.uniform(*SEEDING.relinking), []
     for parent, weight in ((first, share), (second, 1 - share)):
-        genes = np.where(draws < weight, second.genes[:, positions[1]], first.genes[:, positions[0]])
+        genes = np.where(draws < weight, others[:, positions[1]], ones[:, positions[0]])
         order = np.argsort((1 - weight) * positions[0] + weight * positions[1], kind="stable")
         children.append(parent.child(genes.take(order, axis=1)))
     return children[0], children[1]

@@ -73,7 +73,12 @@ def traits_of(problem: Problem) -> Traits:
         float(one.sum() / max(1, len(one))) for one in (is_limited, options["capacity"] > 0)
     )
     return Traits(
-        fits, bool(fits and is_exact and not shop.rules.has_jobs), flexibility, people, blocking, batching
+        fits,
+        bool(fits and is_exact and not shop.rules.has_jobs and not options["earliest"].any()),
+        flexibility,
+        people,
+        blocking,
+        batching,
     )
 
 

@@ -35,14 +35,20 @@ def tabu(climber: Climber, work: float, rng: Random) -> None:
     """Tabu search on the critical paths, and then a polish for all that it does not see."""
     share = _tabu_share(climber, TABU.share)
     if share:
+        climber.hurry()
         shorten(climber, share * work, rng)
     if share < 1:
-        polish(climber, (1 - share) * work, rng)
+        (retime if climber.goal.delays else polish)(climber, (1 - share) * work, rng)
 
 
 def polish(climber: Climber, work: float, rng: Random) -> None:
     """Cold annealing, mostly of routes and machines."""
     anneal(climber, ANNEALING.polish, work, rng)
+
+
+def retime(climber: Climber, work: float, rng: Random) -> None:
+    """Annealing, mostly of the times until which work is held back."""
+    anneal(climber, ANNEALING.retime, work, rng)
 
 
 def resequence(climber: Climber, work: float, rng: Random) -> None:
@@ -88,6 +94,7 @@ def _settle(climber: Climber, work: float, rng: Random) -> None:
 
 def rebalance(climber: Climber, work: float, rng: Random) -> None:
     """Chains of reassignments, and then the order is mended."""
+    climber.hurry()
     balance(climber, BALANCING.share * work, BALANCING.rebalance_heat.draw(rng), rng)
     _settle(climber, (1 - BALANCING.share) * work, rng)
 
@@ -95,13 +102,14 @@ def rebalance(climber: Climber, work: float, rng: Random) -> None:
 def rebuild(climber: Climber, work: float, rng: Random) -> None:
     """A new plan: brief balancing, the best of many dispatching rules, and then the order is mended."""
     share = BALANCING.long_share if climber.problem.size > BALANCING.long_genes else BALANCING.first_share
+    climber.hurry()
     balance(climber, share * work, BALANCING.rebuild_heat.draw(rng), rng)
     redispatch(climber, DISPATCHING.share * work, rng)
     _settle(climber, (1 - DISPATCHING.share) * work, rng)
 
 
 STRATEGIES: dict[str, Callable[[Climber, float, Random], None]] = {
-    **{one.__name__: one for one in (tabu, polish, resequence, rebalance, rebuild, parts, pool)},
+    **{one.__name__: one for one in (tabu, polish, resequence, rebalance, rebuild, parts, pool, retime)},
     "blocks": tabu,
 }
 
@@ -115,8 +123,10 @@ def suited_strategies(problem: Problem, goal: Goal) -> tuple[str, ...]:
     # On a long plan, a move that is replayed costs too much beside balancing and dispatching.
     rebuilds = 0 if is_about_time(goal) else min(PACING.most_rebuilds, problem.size // PACING.genes_a_rebuild)
     on_fronts = 1 if is_about_time(goal) else PACING.front_chances
+    counts_energy = "energy" in goal.counted or goal.counts_bill
+    counts_end = "makespan" in goal.counted or (counts_energy and problem.shop.rules.base_power > 0)
     chances = {
-        "tabu": ("makespan" in goal.counted and traits.has_network)
+        "tabu": (counts_end and traits.has_network)
         * (1 if has_routes or len(goal.counted) > 1 else PACING.tabu_chances),
         "polish": (not is_tabu_enough) * on_fronts,
         "resequence": (not is_tabu_enough or traits.flexibility > 1) * on_fronts,
@@ -124,7 +134,8 @@ def suited_strategies(problem: Problem, goal: Goal) -> tuple[str, ...]:
         "rebuild": has_choice * (1 + rebuilds + counts_parts),
         "parts": counts_parts * (PACING.front_chances if is_about_time(goal) else 1)
         + round(PACING.blocking_chances * traits.blocking),
-        "pool": (is_about_time(goal) and not problem.shop.rules.has_jobs)
+        "retime": (goal.delays and counts_energy) * PACING.front_chances,
+        "pool": (is_about_time(goal) and not problem.shop.rules.has_jobs and not goal.delays)
         * round((traits.people - 1) ** 2 / 2),
     }
     return tuple(name for name, count in chances.items() for _ in range(int(count)))

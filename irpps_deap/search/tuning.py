@@ -110,6 +110,7 @@ class Walk(NamedTuple):
     cooling: float = 0.05  # The last temperature over the first.
     fading: float = 0.02  # The guide ends at this share of its weight.
     focus: float = 0.5  # The share of proposals that go to what is to blame for the cost.
+    retiming: float = 0.3  # The share that change a delay, where the goal allows any.
 
 
 class Annealing(NamedTuple):
@@ -118,6 +119,8 @@ class Annealing(NamedTuple):
     settling: Walk = Walk(Range(0.03, 0.12), 0.005, 0.4, 0.07, Range(0.03, 0.1), Range(0.01, 0.05))
     parts: Walk = Walk(Range(0.05, 0.5), 0.45, 0.35, 0.2, Range(1, 1), Range(0.3, 0.6))
     jobs: Walk = Walk(Range(0.2, 0.6), 0.15, 0.4, 0.6, Range(1, 1), Range(0.3, 1), 0.25, 0.1, 0.7)
+    retime: Walk = Walk(Range(0.002, 0.08), 0, 0.3, 0.3, Range(1, 1), focus=0.2, retiming=0.85)
+    delay: Walk = Walk(Range(0.001, 0.01), 0, 0, 0.3, Range(1, 1), focus=0.2, retiming=1)
     pool: Walk = Walk(Range(0.015, 0.1), 0.01, 0.03, 0.12, Range(0.1, 1), cooling=0.2, fading=0.4)
     placing: float = 0.6  # The share of moves that look for a promising place,
     noise: float = 0.02  # which this many operations' cost blurs.
@@ -179,6 +182,15 @@ class Dispatching(NamedTuple):
     gathering: Range = Range(0.03, 5)
 
 
+class Delaying(NamedTuple):
+    """The step that gives delays to the plans of an algorithm that does not improve them itself."""
+
+    work_a_gene: float = 300
+    least_work: float = 5000
+    weight_spread: float = 2.5  # Of the logarithms of the random weights.
+    anew: float = 0.3  # The share that first lose the delays that they have inherited.
+
+
 class Guiding(NamedTuple):
     """The annealing that a Python function judges."""
 
@@ -196,3 +208,4 @@ class Guiding(NamedTuple):
 
 PACING, AIMING, SEEDING, TABU = Pacing(), Aiming(), Seeding(), Tabu()
 ANNEALING, BALANCING, DISPATCHING, GUIDING = Annealing(), Balancing(), Dispatching(), Guiding()
+DELAYING = Delaying()

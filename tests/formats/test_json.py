@@ -49,7 +49,7 @@ def test_the_encoding_changes_nothing(paper, tmp_path, encoding):
         ("[1, 4]", "9" * 5000, "too many digits"),
         ("[1, 4]", '"1-4"', "expected a number"),
         ("[1, 4]", "[" * 100_000, "nested too deeply"),
-        ("instance/1", "instance/3", "newer .* upgrade"),
+        ("instance/1", "instance/4", "newer .* upgrade"),
         ("instance/1", "result/1", "this is a result, not a shop"),
         ('"FM51"}}]}', '"FM', "line 1, column .* cut short"),
     ],

@@ -4,6 +4,7 @@ import pytest
 
 import irpps_deap as irpps
 from irpps_deap import InputError, Interval, Note
+from irpps_deap.formats.json.instances import instance_from_dict
 from irpps_deap.formats.tables.crews import lists_cell, read_lists
 from irpps_deap.formats.tables.template import example_shop, full_example_shop
 from tests.shops import AWKWARD_IDS, pump_shop, roller_shop
@@ -107,3 +108,14 @@ def test_a_workbook_loses_nothing(tmp_path):
     for shop in (roller_shop(), irpps.generate(10, 6, rules="everything")):
         irpps.save_instance(shop, tmp_path / "shop.xlsx")
         assert irpps.load_instance(tmp_path / "shop.xlsx") == shop
+
+
+def test_in_json_a_helper_who_is_not_on_the_staff_is_left_out_while_others_remain():
+    document = full_example_shop().to_dict()
+    (option,) = next(one for one in document["operations"] if one["id"] == "Weld")["options"]
+    option["also"][0].append("Fitter 9")
+    with pytest.warns(irpps.Note, match="'Fitter 9'"):
+        assert instance_from_dict(document) == full_example_shop()
+    option["also"][1] = ["Jig"]
+    with pytest.raises(irpps.InputError, match="unknown person 'Jig'"), pytest.warns(irpps.Note):
+        instance_from_dict(document)

@@ -291,5 +291,5 @@ def test_a_planners_own_file_is_not_replaced(tmp_path):
     only_a_shop(tmp_path)
     save_instance(SHOP, tmp_path)
     with pytest.raises(InputError, match=r"staff\.csv: it exists"):
-        only_a_shop(tmp_path, rules=True)
+        only_a_shop(tmp_path, 2)
     assert (tmp_path / "staff.csv").read_text() == "phone\n12"

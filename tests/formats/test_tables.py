@@ -277,7 +277,7 @@ def test_numbers_as_ids_merged_cells_and_saved_formulas(tmp_path):
 @pytest.mark.parametrize(
     ("sheets", "message"),
     [
-        ({"about": {"B3": "irpps-tables/3"}}, "cell B3 .* is newer"),
+        ({"about": {"B3": "irpps-tables/4"}}, "cell B3 .* is newer"),
         ({"order": {"A5": "Surface", "B5": "Finish"}}, "sheet 'order': precedence cycle: "),
         ({"machines": {"B2": "kW"}}, r"shop.xlsx: sheet 'machines', row 2: the header lacks 'power'"),
         ({"routes": {"D2": "stpe 2"}}, "cell D5 .* 'Grind' is an operation"),

@@ -25,7 +25,7 @@ def proposed(shop, plan, old=None, count=500):
     met, shares = Counter(), Counter()
     for _ in range(count):
         state.genes[:] = start
-        anneal_changes(shop.problem.shop, state, NO_ROWS, 1, rng)
+        anneal_changes(shop.problem.shop, state, NO_ROWS, 1, rng, None)
         met[state.genes.tobytes()] += 1
     for genes, times in met.items():
         shares[shop.plan(np.frombuffer(genes, start.dtype).reshape(start.shape).copy())] += times / count

@@ -158,7 +158,7 @@ def test_a_flow_begins_with_the_part_that_feeds_the_late_machine_soonest():
 
 
 def test_the_simplified_plan_is_exact_only_without_intervals_and_choices_of_way():
-    assert traits_of(Problem(job_shop({"A": [{"M": 4, "N": 1}, {"N": 2}]}))) == (True, True, 1.5, 1)
+    assert traits_of(Problem(job_shop({"A": [{"M": 4, "N": 1}, {"N": 2}]}))) == (True, True, 1.5, 1, 0, 0)
     assert not traits_of(Problem(job_shop({"A": [{"M": (1, 2)}]}))).is_exact
     both = [Part("P", {"A": "worn", "B": "worn"})]
     assert not traits_of(Problem(job_shop({"A": [{"M": 1}], "B": [{"N": 1}]}).replace(parts=both))).is_exact

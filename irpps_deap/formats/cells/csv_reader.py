@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from irpps_deap.errors import InputError, note, shown
 from irpps_deap.files import decode, unicode_encoding
@@ -47,6 +48,14 @@ def _lines(text: str, delimiter: str, is_operations: bool) -> list[Line]:
     if lines[-1].cells != {0: _END}:
         raise InputError(f"line {lines[-1].number}: a quote is never closed")
     return lines[:-1]
+
+
+def csv_grids(data: bytes, code_page: str) -> Iterator[Grid]:
+    """For a file with no known header: as each delimiter in it would divide it. A comma comes last."""
+    text = decode(data, unicode_encoding(data) if is_unicode(data) else code_page)
+    for delimiter in (one for one in ";\t|," if one in text[:20_000]):
+        with suppress(InputError):
+            yield Grid("", _lines(text, delimiter, False), delimiter)
 
 
 def csv_grid(data: bytes, code_page: str, name: str, layout: Layout) -> Grid:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from irpps_deap.errors import InputError
+from irpps_deap.errors import InputError, note, unknown
 from irpps_deap.formats.json.documents import check_format
 from irpps_deap.formats.json.schema import InstanceJson, check_shape, entry_place
 from irpps_deap.model.shop.fields import fields_of
@@ -38,13 +38,32 @@ def _entity(entity: type, /, **entry: Any) -> Any:
     return entity(**values)
 
 
+def _with_known_helpers(document: dict[str, Any]) -> dict[str, Any]:
+    """A list in `also` offers a choice, which stands as long as one of its people is on the staff."""
+    staff, strangers = {one["id"] for one in document.get("staff", ())}, dict[str, None]()
+
+    def known(pool: list[str]) -> list[str]:
+        strangers.update(
+            dict.fromkeys(name for name in pool if name not in staff and staff.intersection(pool))
+        )
+        return [name for name in pool if name in staff] or pool
+
+    def cleaned(option: dict[str, Any]) -> dict[str, Any]:
+        return option | {"also": list(map(known, option["also"]))} if "also" in option else option
+
+    operations = [one | {"options": list(map(cleaned, one["options"]))} for one in document["operations"]]
+    for name in strangers:
+        note(f"also: {unknown('person', name, sorted(staff))} is left out of the lists that name others too")
+    return document | {"operations": operations}
+
+
 def instance_from_dict(document: Any) -> Instance:
     check_format(document, f"{INSTANCE_FORMAT}/{NEWEST_VERSION}")
     for key in MOST.keys() & document.keys():
         if isinstance(document[key], list):
             check_count(key, len(document[key]))
     check_shape(InstanceJson, document)
-    instance = _entity(Instance, **document)
+    instance = _entity(Instance, **_with_known_helpers(document))
     if instance.version > int(document["format"].partition("/")[2]):
         raise InputError(f'format: it uses keys that need "{INSTANCE_FORMAT}/{instance.version}"')
     return instance

@@ -66,6 +66,7 @@ class SettingsJson(TypedDict):
     own_objectives: NotRequired[list[str]]
     from_evaluate: NotRequired[list[str]]
     constraints: NotRequired[list[str]]
+    delay: NotRequired[bool]
     ranking: NotRequired[str]
     decoder: NotRequired[str]
     aliases: NotRequired[dict[str, Any]]

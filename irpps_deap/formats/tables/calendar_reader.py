@@ -84,7 +84,7 @@ def _without_breaks(record: Record, shift: Span) -> list[Span]:
     return spans
 
 
-def _shift(record: Record) -> Shift | None:
+def read_shift(record: Record) -> Shift | None:
     """None if a cell is at fault."""
     if empty := [column for column in ("days", "from", "to") if record.get(column) is None]:
         record.blame(empty[0], "the cell is empty")
@@ -125,7 +125,7 @@ def _opening(records: Sequence[Record], axis: Callable[[], Axis]) -> dict[str, A
     counted = [record for record in records if record.given("period", "open")]
     if typed and counted:
         counted[0].blame("", "a calendar has either days and clock times, or a period and open times")
-    elif typed and (shifts := [(record, shift) for record in typed if (shift := _shift(record))]):
+    elif typed and (shifts := [(record, shift) for record in typed if (shift := read_shift(record))]):
         _note_slivers(shifts)
         with typed[0].blaming("days"):
             return dict(zip(("period", "open"), shift_windows([shift for _, shift in shifts], axis())))

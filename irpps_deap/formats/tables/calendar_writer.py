@@ -15,14 +15,14 @@ from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.rules import Calendar, Window
 
 
-def _axis(instance: Instance) -> Axis | None:
+def axis_of(instance: Instance) -> Axis | None:
     with suppress(InputError):
         axis = Axis.of(instance.origin, instance.units.get("time", ""))
         return None if axis.origin.microsecond else axis
     return None
 
 
-def _shifts(calendar: Calendar, axis: Axis) -> list[Shift] | None:
+def shifts_of(calendar: Calendar, axis: Axis) -> list[Shift] | None:
     period = next((one for one in (DAY, WEEK) if axis.number(one) == calendar.period), None)
     if not period:
         return None
@@ -43,7 +43,7 @@ def _shifts(calendar: Calendar, axis: Axis) -> list[Shift] | None:
     return shifts if shift_windows(shifts, axis) == (calendar.period, list(calendar.open)) else None
 
 
-def _shift_row(shift: Shift) -> Row:
+def shift_row(shift: Shift) -> Row:
     ((begin, end),) = shift.spans
     until = clock_text(end if end == DAY else end % DAY)
     if shift.days and end - begin > DAY:
@@ -52,10 +52,10 @@ def _shift_row(shift: Shift) -> Row:
 
 
 def shift_rows(instance: Instance) -> Iterator[Row]:
-    axis = _axis(instance)
+    axis = axis_of(instance)
     for calendar in instance.calendars:
-        if axis and (shifts := _shifts(calendar, axis)):
-            rows = list(map(_shift_row, shifts))
+        if axis and (shifts := shifts_of(calendar, axis)):
+            rows = list(map(shift_row, shifts))
         else:
             rows = [{"period": calendar.period, "open": Interval(*window)} for window in calendar.open]
         yield from ({"calendar": calendar.id, **row} for row in rows or [{}])
@@ -79,7 +79,7 @@ def _dates(begin: datetime, end: datetime) -> Row:
 
 
 def holiday_rows(instance: Instance) -> Iterator[Row]:
-    axis = _axis(instance)
+    axis = axis_of(instance)
     for calendar in instance.calendars:
         name = ids_cell([calendar.id], instance.calendar)
         yield from ({"calendar": name, **_holiday(window, axis)} for window in calendar.closed)

@@ -180,5 +180,45 @@ TRANSPORT = _layout(
     [*_columns(Transport), _BOTH_WAYS],
     since=2,
 )
+TARIFF = Layout(
+    "tariff",
+    "Optional. One row for each price of a unit of energy, such as: Mon-Fri, 07:00, 17:00, 0.31.",
+    (
+        Column(
+            "days",
+            "cell",
+            note="Mon-Fri, or daily. A row with only a price holds at all other times.",
+            aliases=("day",),
+        ),
+        Column("from", "cell", note="Such as 07:00.", aliases=("start", "begin", "starttime")),
+        Column(
+            "to", "cell", note="Such as 17:00, or 07:00 of the next day.", aliases=("end", "until", "endtime")
+        ),
+        Column(
+            "price",
+            "cell",
+            "filled",
+            "Of one unit of energy, unless the header says per MWh or the like.",
+            ("rate",),
+        ),
+        Column(
+            "time",
+            "number",
+            note="In place of days: from this time on.",
+            quantity="moment",
+            role=WINDOW,
+            written=False,
+        ),
+        Column("period", "number", note="After which those times repeat.", quantity="span", written=False),
+    ),
+    ("tariffs",),
+)
+
 SHOP_TABLES = (ABOUT, MACHINES, OPERATIONS, ROUTES, ORDER, PARTS)
 RULE_TABLES = (SHIFTS, HOLIDAYS, STAFF, SETUPS, TRANSPORT)
+LATER_TABLES = (TARIFF,)
+
+
+def rule_tables(version: int) -> tuple[Layout, ...]:
+    """Until a version brings a table, its name is free for other uses."""
+    return RULE_TABLES * (version > 1) + LATER_TABLES * (version > 2)

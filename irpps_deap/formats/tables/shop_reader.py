@@ -24,7 +24,7 @@ from irpps_deap.formats.tables.about import (
     with_dates_settled,
 )
 from irpps_deap.formats.tables.calendar_reader import read_calendars
-from irpps_deap.formats.tables.layouts import HOLIDAYS, RULE_TABLES, SETUPS, SHIFTS, STAFF, TRANSPORT
+from irpps_deap.formats.tables.layouts import HOLIDAYS, SETUPS, SHIFTS, STAFF, TRANSPORT
 from irpps_deap.formats.tables.machine_copies import read_copies, with_copies
 from irpps_deap.formats.tables.numbered_ids import match_numbered_ids
 from irpps_deap.formats.tables.outliers import note_out_of_scale
@@ -38,9 +38,10 @@ from irpps_deap.formats.tables.shop_checks import (
     placing_misfits,
 )
 from irpps_deap.formats.tables.staff import Crew
+from irpps_deap.formats.tables.tariffs import read_tariff
 from irpps_deap.formats.tables.working_days import WorkingDays
 from irpps_deap.model.shop.entities import Feature, Machine, Operation, Option, Part
-from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.instance import NEWEST_VERSION, Instance
 from irpps_deap.model.shop.precedence import topological_order
 from irpps_deap.model.shop.rules import Setup
 from irpps_deap.model.text import listed
@@ -191,7 +192,7 @@ def instance_from_tables(
     working_days = WorkingDays(tables[layouts.OPERATIONS])
     tables[layouts.OPERATIONS] = working_days.grid
     rows = dict[Layout, list[Record] | None].fromkeys(layouts.SHOP_TABLES)
-    rows |= {table: [] for table in RULE_TABLES}
+    rows |= {table: [] for table in layouts.rule_tables(NEWEST_VERSION)}
     rows |= {
         table: read_records(grid, read_as[table], faults, units, origin=origin)
         for table, grid in tables.items()
@@ -216,6 +217,7 @@ def instance_from_tables(
     features = _features(rows[layouts.ROUTES] or [], if_read(layouts.OPERATIONS, operations))
     after = _order(rows[layouts.ORDER] or [], if_read(layouts.ROUTES, features))
     parts = part_fields(rows[layouts.PARTS] or [], if_read(layouts.ROUTES, features), machine_ids, {})
+    tariff = read_tariff(rows[layouts.TARIFF] or [], origin, own, units)
     check_currencies(rows)
     faults.check()
     note_near_twins(rows[layouts.OPERATIONS] or [], "operation")
@@ -245,11 +247,12 @@ def instance_from_tables(
             objectives=about.get("objectives", ""),
             pick=about.get("pick"),
             base_power=base_power(grids[layouts.ABOUT], units) if about.get("base power") else 0,
+            tariff=tariff,
         )
     _note_odd_machines(rows[layouts.MACHINES] or [], shop)
     note_idle_calendars(rows, shop)
     note_odd_staff(rows, shop, crew)
     note_odd_setups(rows, shop)
-    for table in (table for table in tables if table not in (SHIFTS, HOLIDAYS)):
+    for table in (table for table in tables if table not in (SHIFTS, HOLIDAYS, layouts.TARIFF)):
         note_out_of_scale(rows[table] or [], read_as[table], shop)
     return with_copies(shop, copies) if copies else shop

@@ -18,13 +18,14 @@ from irpps_deap.formats.tables.calendar_writer import holiday_rows, shift_rows
 from irpps_deap.formats.tables.crews import lists_cell
 from irpps_deap.formats.tables.layouts import (
     HOLIDAYS,
-    RULE_TABLES,
     SETUPS,
     SHIFTS,
     STAFF,
     TRANSPORT,
+    rule_tables,
 )
-from irpps_deap.formats.tables.sources import folder_states_rules
+from irpps_deap.formats.tables.sources import folder_version
+from irpps_deap.formats.tables.tariffs import tariff_rows
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.shop.instance import Instance
 
@@ -114,7 +115,7 @@ def _rows(instance: Instance, version: int) -> dict[Layout, Iterable[Row]]:
     if version == 1:
         return tables
     place = {name: ids_cell([name], instance.machine) for name in instance.machine}
-    return tables | {
+    tables |= {
         SHIFTS: shift_rows(instance),
         HOLIDAYS: holiday_rows(instance),
         STAFF: [row_of(one, instance) for one in instance.staff],
@@ -124,6 +125,7 @@ def _rows(instance: Instance, version: int) -> dict[Layout, Iterable[Row]]:
             for one in instance.transport
         ],
     }
+    return tables | ({layouts.TARIFF: tariff_rows(instance)} if version > 2 else {})
 
 
 def _tables(instance: Instance, rules: bool) -> Iterator[tuple[Layout, list[Column], list[list[Any]]]]:
@@ -154,12 +156,12 @@ def save_folder(instance: Instance, folder: PathLike, rules: bool = False) -> No
     """The rules of a shop that was there go with it. Files of their names beside version 1 stay."""
     files = {Path(folder, name): content for name, content in csv_files(instance, rules).items()}
     make_folder(folder)
-    had_rules = folder_states_rules(Path(folder))
+    old_tables = rule_tables(folder_version(Path(folder)))
     for path in files:
         check_writable(path)
     for path, content in files.items():
         write_file(path, content)
-    for path in {Path(folder, f"{table.name}.csv") for table in RULE_TABLES if had_rules} - files.keys():
+    for path in {Path(folder, f"{table.name}.csv") for table in old_tables} - files.keys():
         try:
             path.unlink(missing_ok=True)
         except OSError as error:

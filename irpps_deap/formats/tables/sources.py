@@ -14,19 +14,19 @@ from irpps_deap.formats.cells.grid import Grid
 from irpps_deap.formats.cells.workbook_reader import is_workbook, workbook_grids
 from irpps_deap.formats.records.reader import read_records, unit_mentions
 from irpps_deap.formats.records.record import Record
-from irpps_deap.formats.tables.about import read_settings, stated_units, states_rules
+from irpps_deap.formats.tables.about import read_settings, stated_units, stated_version
 from irpps_deap.formats.tables.date_order import settle_dates
-from irpps_deap.formats.tables.layouts import ABOUT, PARTS, RULE_TABLES, SHOP_TABLES
-from irpps_deap.model.shop.instance import Instance
+from irpps_deap.formats.tables.layouts import ABOUT, PARTS, SHOP_TABLES, rule_tables
+from irpps_deap.model.shop.instance import NEWEST_VERSION, Instance
 from irpps_deap.model.size_limits import INSTANCE_BYTES
 from irpps_deap.model.text import listed
 from irpps_deap.model.units.conversion import Units
 
 
-def _find(names: Iterable[str], kind: str, ending: str = "", rules: bool = False) -> dict[Layout, str]:
+def _find(names: Iterable[str], kind: str, ending: str = "", version: int = 1) -> dict[Layout, str]:
     """The name that each of a shop's tables goes by."""
     found, names, faults = {}, list(names), Faults()
-    for layout in SHOP_TABLES + RULE_TABLES * rules:
+    for layout in SHOP_TABLES + rule_tables(version):
         matches = [name for name in names if layout.is_called(name[: len(name) - len(ending)])]
         # A copy such as "parts (2)" gives way to the original.
         matches = [name for name in matches if "(" not in name] or matches
@@ -34,7 +34,7 @@ def _find(names: Iterable[str], kind: str, ending: str = "", rules: bool = False
             found[layout] = matches[0]
         elif matches:
             faults.add(f"{' and '.join(map(shown, matches))} both stand for the {kind} {shown(layout.name)}")
-        elif layout not in (ABOUT, PARTS, *RULE_TABLES):
+        elif layout in SHOP_TABLES and layout not in (ABOUT, PARTS):
             faults.add(
                 f"there is no {kind} {shown(layout.name + ending)}; `irpps template` shows what is needed"
             )
@@ -42,25 +42,27 @@ def _find(names: Iterable[str], kind: str, ending: str = "", rules: bool = False
     return found
 
 
-def names_a_rule_table(name: str) -> bool:
-    return any(table.is_called(re.sub(r"(?i)\.csv$", "", name)) for table in RULE_TABLES)
+def version_with(name: str) -> int:
+    """The first version of the format that has a table of rules by this name, or else 1."""
+    stem, versions = re.sub(r"(?i)\.csv$", "", name), range(NEWEST_VERSION + 1)
+    return next((number for number in versions if any(one.is_called(stem) for one in rule_tables(number))), 1)
 
 
-def _note_ignored(kind: str, names: Iterable[str], source: str = "", rules: bool = True) -> None:
+def _note_ignored(kind: str, names: Iterable[str], source: str = "", version: int = NEWEST_VERSION) -> None:
     if ignored := list(names):
         what = f"{kind}{'s' * (len(ignored) > 1)} {listed(map(shown, ignored), 100)}"
         text = f"{source}{what} {'is' if len(ignored) == 1 else 'are'} ignored"
-        if not rules and (dormant := list(filter(names_a_rule_table, ignored))):
-            text += f" ({how_to_heed(listed(map(shown, dormant)), 2)})"
+        if dormant := [name for name in ignored if version_with(name) > version]:
+            text += f" ({how_to_heed(listed(map(shown, dormant)), max(map(version_with, dormant)))})"
         note(text)
 
 
 def workbook_tables(data: bytes) -> dict[Layout, Grid]:
     grids = workbook_grids(data)
-    rules = states_rules(grids.get(_find(grids, "sheet").get(ABOUT, "")))
-    names = _find(grids, "sheet", rules=rules)
+    version = stated_version(grids.get(_find(grids, "sheet").get(ABOUT, "")))
+    names = _find(grids, "sheet", version=version)
     others = (name for name, grid in grids.items() if grid.lines and name not in names.values())
-    _note_ignored("sheet", others, rules=rules)
+    _note_ignored("sheet", others, version=version)
     return {
         layout: grids[name] for layout, name in names.items() if grids[name].lines or layout in SHOP_TABLES
     }
@@ -81,21 +83,23 @@ def csv_names(folder: Path) -> list[str]:
     return [name for name in files if not name.startswith((".", "~"))]
 
 
-def folder_states_rules(folder: Path) -> bool:
+def folder_version(folder: Path) -> int:
     try:
         abouts = (name for name in csv_names(folder) if ABOUT.is_called(Path(name).stem))
         name = min(abouts, key=lambda name: "(" in name, default="")
-        return bool(name) and states_rules(
-            csv_grid(read_bytes(folder / name, INSTANCE_BYTES), "latin-1", name, ABOUT)
+        return (
+            stated_version(csv_grid(read_bytes(folder / name, INSTANCE_BYTES), "latin-1", name, ABOUT))
+            if name
+            else 1
         )
     except InputError:
-        return False
+        return 1
 
 
 def folder_tables(folder: Path, encoding: str | None) -> dict[Layout, Grid]:
-    files, rules = csv_names(folder), folder_states_rules(folder)
-    names = _find(files, "file", ".csv", rules)
-    _note_ignored("file", (name for name in files if name not in names.values()), rules=rules)
+    files, version = csv_names(folder), folder_version(folder)
+    names = _find(files, "file", ".csv", version)
+    _note_ignored("file", (name for name in files if name not in names.values()), version=version)
     contents, grids = {}, {}
     for name in names.values():
         with at(name):
@@ -152,7 +156,9 @@ def read_table(
         grid, time_unit = _sheet_with(grids, layout), _own_time_unit(grids, faults)
         others = [name for name, other in grids.items() if other.lines and other is not grid]
         # Whoever takes the list from a shop's workbook knows that the shop is left behind.
-        own = SHOP_TABLES + RULE_TABLES * any(states_rules(grids[n]) for n in others if ABOUT.is_called(n))
+        own = SHOP_TABLES + rule_tables(
+            max((stated_version(grids[n]) for n in others if ABOUT.is_called(n)), default=1)
+        )
         foreign = (name for name in others if not any(table.is_called(name) for table in own))
         _note_ignored("sheet", foreign, f"{path}: ")
     else:

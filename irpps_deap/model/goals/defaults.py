@@ -6,7 +6,7 @@ from typing import Any
 
 from irpps_deap.errors import InputError, shown, unknown
 from irpps_deap.model.checks import no_repeats
-from irpps_deap.model.goals.objectives import OBJECTIVES, title_of, with_underscores
+from irpps_deap.model.goals.objectives import BUILT_IN, title_of, with_underscores
 
 COMPROMISES = ("recommended", "balanced")
 
@@ -22,8 +22,8 @@ def default_objectives(given: str | Iterable[str]) -> tuple[str, ...]:
     texts = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     names = tuple(name for text in texts for name in re.findall(r"[^\s,;]+", _spelt(text)) if name != "and")
     for name in names:
-        if name not in OBJECTIVES:
-            raise InputError(unknown("objective", name, OBJECTIVES))
+        if name not in BUILT_IN:
+            raise InputError(unknown("objective", name, BUILT_IN))
     no_repeats("objective", names)
     return names
 
@@ -32,8 +32,8 @@ def default_pick(given: str | None) -> str | None:
     """Only a rule that finds a plan in every result: no number, no limit, and none that needs a replan."""
     if given is None or not (rule := _spelt(given)):
         return None
-    rule = next((name for name in OBJECTIVES if title_of(name) == rule), rule)
-    if rule in (known := (*COMPROMISES, *OBJECTIVES)):
+    rule = next((name for name in BUILT_IN if title_of(name) == rule), rule)
+    if rule in (known := (*COMPROMISES, *BUILT_IN)):
         return rule
     if re.search(r"[\d<=≤]|stable|carry", rule):
         raise InputError(

@@ -12,7 +12,13 @@ from irpps_deap.errors import InputError, shown, unknown
 from irpps_deap.model.checks import amount, naming_errors, no_repeats, set_fields
 from irpps_deap.model.goals.defaults import COMPROMISES
 from irpps_deap.model.goals.limits import Limit
-from irpps_deap.model.goals.objectives import OBJECTIVES, STANDARD_OBJECTIVES, TABLE, with_underscores
+from irpps_deap.model.goals.objectives import (
+    BUILT_IN,
+    OBJECTIVES,
+    STANDARD_OBJECTIVES,
+    TABLE,
+    with_underscores,
+)
 from irpps_deap.model.goals.own import OptionSum, OwnObjective, PlanFunction, name_of
 from irpps_deap.model.interval import DEFAULT_RISK, Interval
 
@@ -31,8 +37,8 @@ def _objective(given: Any, number: int) -> str:
         if name in (*OBJECTIVES, *_RESERVED):
             raise InputError(f"the name {shown(name)} is taken; give the function another")
         return OwnObjective.of(name if name.isidentifier() else f"objective_{number}", given)
-    if given not in OBJECTIVES:
-        raise InputError(unknown("objective", given, OBJECTIVES))
+    if given not in BUILT_IN:
+        raise InputError(unknown("objective", given, BUILT_IN))
     return given
 
 
@@ -43,7 +49,7 @@ def _objectives(given: Objectives) -> tuple[str, ...]:
         given = with_underscores(given).replace(",", " ").split()
     chosen = tuple(_objective(one, number) for number, one in enumerate(given, 1))
     if not chosen:
-        raise InputError(f"name at least one of {', '.join(OBJECTIVES)}")
+        raise InputError(f"name at least one of {', '.join(BUILT_IN)}")
     no_repeats("objective", chosen)
     return chosen
 
@@ -72,6 +78,7 @@ class Goal:
 
     An objective is a name or a function of a plan; `objectives` then holds the names. A constraint is a limit
     on a worst case, such as "energy<=900", or a function that says by how much a plan breaks a rule.
+    With `delay`, or if the bill counts, a search may hold work back.
     """
 
     objectives: tuple[str, ...] = field(converter=_objectives, default=STANDARD_OBJECTIVES)
@@ -79,13 +86,12 @@ class Goal:
     constraints: tuple[Limit | PlanFunction, ...] = field(converter=_constraints, default=())
     # During a run, a user's `toolbox.dominates`. It rides here so that every fitness can obey it.
     ranking: Callable[[Any, Any], bool] | None = field(converter=_rule, default=None, repr=False)
+    delay: bool = field(converter=bool, default=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         for limit in self.limits:
-            if limit.objective not in (*OBJECTIVES, *self.objectives):
-                raise InputError(
-                    f"{limit}: {unknown('objective', limit.objective, (*OBJECTIVES, *self.own))}"
-                )
+            if limit.objective not in (*BUILT_IN, *self.objectives):
+                raise InputError(f"{limit}: {unknown('objective', limit.objective, (*BUILT_IN, *self.own))}")
 
     def __getstate__(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False)
@@ -115,6 +121,15 @@ class Goal:
         """The objectives that are minimised or limited."""
         return frozenset([*map(str, self.objectives), *(limit.objective for limit in self.limits)])
 
+    @cached_property
+    def counts_bill(self) -> bool:
+        """A user's function may have that name too, in a shop without a tariff."""
+        return "bill" in self.counted and "bill" not in self.own
+
+    @property
+    def delays(self) -> bool:
+        return self.delay or self.counts_bill
+
     @property
     def heeds_due_dates(self) -> bool:
         return any(TABLE[name].heeds_due_dates for name in self.counted & TABLE.keys())
@@ -124,6 +139,7 @@ class Goal:
         """The objectives that every solution states, optimised or not."""
         return (
             *(name for name in OBJECTIVES if name in STANDARD_OBJECTIVES or name in self.counted),
+            *["bill"] * self.counts_bill,
             *self.own,
         )
 

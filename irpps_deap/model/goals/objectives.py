@@ -27,6 +27,7 @@ class Tally:
 
     energy: float = 0.0
     cost: float = 0.0
+    bill: float | None = None  # Only with a tariff.
     last_end: float = 0.0
     loads: defaultdict[str, float] = Factory(lambda: defaultdict(float))  # By machine.
     finishes: list[Finish] = Factory(list)
@@ -34,6 +35,7 @@ class Tally:
     def add(self, other: "Tally") -> None:
         self.energy += other.energy
         self.cost += other.cost
+        self.bill = None if other.bill is None else other.bill + (self.bill or 0.0)
         self.last_end = max(self.last_end, other.last_end)
         self.finishes += other.finishes
         for machine, load in other.loads.items():
@@ -61,8 +63,10 @@ TABLE = {
         "shortest stays", "time", lambda tally: sum((one.end - one.release for one in tally.finishes), 0.0)
     ),
     "cost": Objective("cheapest", None, lambda tally: tally.cost),
+    "bill": Objective("least bill", None, lambda tally: tally.bill or 0.0),
 }
-OBJECTIVES = tuple(TABLE)
+BUILT_IN = tuple(TABLE)
+OBJECTIVES = BUILT_IN[:-1]  # Those that every shop has. Where there is a tariff, every plan states its bill.
 STANDARD_OBJECTIVES = ("energy", "makespan", "max_load")  # The paper's, which every solution states.
 _SPACED = re.compile("|".join(name.replace("_", "[ -]") for name in TABLE if "_" in name))
 
@@ -80,3 +84,10 @@ def objective_label(name: str, units: Mapping[str, str]) -> str:
     """With its unit, if it has one. `time` is labelled too."""
     dimension = TABLE[name].unit if name in TABLE else "time" if name == "time" else None
     return name.replace("_", " ") + (f" ({unit})" if (unit := units.get(dimension or "")) else "")
+
+
+def power_unit(units: Mapping[str, str]) -> str:
+    energy, time = units.get("energy", ""), units.get("time", "")
+    if energy.endswith("Wh") and time == "h":
+        return energy[:-1]
+    return units.get("power") or (f"{energy}/{time}" if energy and time else "")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from irpps_deap.model.goals.objectives import STANDARD_OBJECTIVES, TABLE, Finish, Tally
 from irpps_deap.model.interval import Interval, trusted_interval
 from irpps_deap.model.plans.energy import Gap, gap_of, setup_energy
+from irpps_deap.model.plans.power import bill_of
 from irpps_deap.model.plans.rows import Row, Solution
 from irpps_deap.model.plans.timing import Floor, Plan, Timed
 from irpps_deap.model.plans.validity import check_plan
@@ -59,6 +60,8 @@ def side_of(instance: Instance, plan: Plan, times: Iterable[Timed]) -> Side:
         replayed.rows.append(timed)
     tally.last_end = max(replayed.ends.values(), default=0.0)
     tally.energy += instance.base_power * tally.last_end
+    if instance.tariff:
+        tally.bill = bill_of(instance, instance.tariff, plan, replayed.rows, replayed.gaps)
     tally.finishes = [finish_of(instance.part[part], end) for part, end in replayed.ends.items()]
     return replayed
 
@@ -78,7 +81,8 @@ def timed_row(instance: Instance, row: Sequence[Any], low: Timed, high: Timed) -
 
 
 def intervals_of(low: Tally, high: Tally, names: Collection[str]) -> dict[str, Interval]:
-    """Of those that are built in. Energy can be less in the high replay."""
+    """Of those that are built in, and of any bill. That and the energy can be less in the high replay."""
+    names = {*names} - {"bill"} if low.bill is None else {*names, "bill"}
     measures = ((name, one.measure) for name, one in TABLE.items() if name in names)
     return {name: trusted_interval(sorted((measure(low), measure(high)))) for name, measure in measures}
 

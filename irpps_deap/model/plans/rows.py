@@ -54,8 +54,8 @@ class Row(_SixValues):
             more = {
                 "option": option,
                 "also": identifiers(also),
-                "batch": batch,
-                "not_before": not_before or None,
+                "batch": batch if batch is None else int(batch),
+                "not_before": float(not_before) if not_before else None,
             }
             vars(row).update({name: value for name, value in more.items() if value not in (None, ())})
         return row

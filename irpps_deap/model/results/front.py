@@ -56,7 +56,13 @@ class Front:
             for name in self.settings.get("objectives", STANDARD_OBJECTIVES)
         ]
         limits = [Limit.read(text) for text in constraints if is_limit(text)]
-        return Goal(names, self.settings["risk"], limits)
+        return Goal(names, self.settings["risk"], limits, delay=self.settings.get("delay", False))
+
+    @property
+    def reported(self) -> tuple[str, ...]:
+        """The objectives that all its solutions state."""
+        has_bill = self.instance.tariff and all("bill" in one.objectives for one in self.solutions)
+        return tuple(dict.fromkeys([*self.goal.reported, *["bill"] * bool(has_bill)]))
 
     @property
     def decoder(self) -> str | None:
@@ -145,6 +151,18 @@ class Front:
             notes += [f"Replanned at {now}. {scope}", *self.history.notes]
         if ignored := ignored_due_dates(self.goal, self.instance):
             notes.append(ignored)
+        if tariff := self.instance.tariff:
+            (last, price), ends = (
+                tariff.prices[-1],
+                (one.objectives["makespan"].high for one in self.solutions),
+            )
+            if not self.goal.counts_bill:
+                notes.append("The search ignores the tariff; add bill to the objectives.")
+            if not tariff.period and 0 < last < max(ends, default=0):
+                notes.append(
+                    f"The prices end at {moment_text(last, self.instance)}; "
+                    f"from then on, the price is taken to be {number_text(price)}."
+                )
         return notes + left_out_notes(self.history.instance if self.history else self.instance)
 
     @cached_property

@@ -114,6 +114,7 @@ class History:
     frozen: tuple[Step, ...] = ()  # Every new plan begins with these.
     frozen_until: float | None = None
     pinned: tuple[Step, ...] = ()  # With no person.
+    not_before: Mapping[tuple[str, str], float] = field(factory=dict)  # For a part and an operation.
 
     @stoppages.default
     def _stopped_now(self) -> tuple[Stoppage, ...]:
@@ -139,6 +140,9 @@ class History:
             for holder, until in holds(self.instance, work, self.jobs[work]).items():
                 held[holder] = until.maximum(held.get(holder, until))
         return held
+
+    def earliest(self, row: Sequence[Any]) -> float:
+        return self.not_before.get((row[0], row[2]), 0.0)
 
     def with_waiting_parts(self, remaining: Instance) -> Instance:
         """The remaining instance, in which begun parts keep their places at machines with a buffer."""

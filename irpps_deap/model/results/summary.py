@@ -9,6 +9,7 @@ from irpps_deap.model.results.bound_gaps import gap_lines
 from irpps_deap.model.results.changes import count_changes
 from irpps_deap.model.results.front import Front
 from irpps_deap.model.results.named_plans import CARRY_ON, highlights
+from irpps_deap.model.results.waiting import saving_text
 from irpps_deap.model.results.whole_day import day_totals
 from irpps_deap.model.text import counted, interval_text, printable, text_table
 
@@ -70,7 +71,7 @@ def _wrapped(titles: Iterable[str], width: int) -> list[str]:
 
 
 def _table(result: Front) -> str:
-    named, names = _named(result), list(result.goal.reported)
+    named, names = _named(result), list(result.reported)
     plans = [(number, plan) for _, number, plan in named]
     spare = ["makespan"] if date_of(0, result.instance) else []  # The date says what the makespan does.
     spare += [] if "max_load" in result.goal.objectives else ["max_load"]
@@ -98,6 +99,7 @@ def summary_text(result: Front, plan: Solution | None) -> str:
         headline(result),
         _table(result),
         "\n".join(gap_lines(result)),
+        saving_text(result, plan),
         _whole_day(result, plan),
         "\n".join(result.notes),
     )

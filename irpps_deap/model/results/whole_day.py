@@ -20,10 +20,12 @@ from irpps_deap.model.results.history import History, Work, batch_key
 from irpps_deap.model.shop.entities import Machine
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.jobs import Job, JobHours
+from irpps_deap.model.shop.rules import Window
 from irpps_deap.model.text import counted, interval_text, listed, text_table
-from irpps_deap.model.tolerances import ROUNDING
+from irpps_deap.model.tolerances import INSTANT, ROUNDING
 
 DONE, RUNNING, TO_COME, TOGETHER = STAGES = "done", "running", "to come", "whole day"
+_MOMENT = 1e-4  # Long enough to take a mean price over.
 
 
 class Totals(NamedTuple):
@@ -70,6 +72,12 @@ def _stage(work: Work) -> str:
     return RUNNING if work.state == "running" else DONE
 
 
+def _spend(shop: Instance, account: Tally, energy: float, spans: list[Window]) -> None:
+    account.energy += energy
+    if shop.tariff:
+        account.bill = (account.bill or 0.0) + energy * shop.tariff.mean(spans)
+
+
 class _Meter:
     """Follows one machine through the day, and books what it spends."""
 
@@ -92,7 +100,10 @@ class _Meter:
     def _set_up(self, account: Tally, family: str, room: float = inf, wage: float = 0.0) -> None:
         machine, setup = self._machine, self._whole.setup(self._machine.id, self._family, family)
         duration = min(setup.time[self._side], room) if setup else 0.0
-        account.energy += setup_energy(machine, setup, duration)
+        begin, end = (self._hours.work(self._free, self._setting_up + time)[1] for time in (0.0, duration))
+        _spend(
+            self._whole, account, setup_energy(machine, setup, duration), self._hours.open_between(begin, end)
+        )
         account.cost += duration * (machine.rate + wage * bool(setup and setup.attended))
         account.loads[machine.id] += duration
         self._family, self._setting_up = family, self._setting_up + duration
@@ -102,11 +113,18 @@ class _Meter:
         busy = self._setting_up + planned_setup + self._down_until(start)
         if self._has_worked:
             idle = self._hours.open_time(self._free, start) - busy
-            account.energy += gap_of(self._machine, self._free, start, idle).energy
+            gap = gap_of(self._machine, self._free, start, idle)
+            idling = self._hours.open_between(self._hours.work(self._free, busy)[1], start)
+            _spend(
+                self._whole,
+                account,
+                gap.energy,
+                [(start + INSTANT, start + _MOMENT)] if gap.switched_off else idling,
+            )
 
     def work(self, account: Tally, work: Work, job: Job) -> None:
         worked = job.hours.worked(work.start, end := work.end[self._side])
-        account.energy += worked * job.power
+        _spend(self._whole, account, worked * job.power, job.hours.spans(work.start, end))
         account.cost += job.cost(worked)
         account.last_end = max(account.last_end, end)
         if self._machine.outside:
@@ -127,12 +145,15 @@ class _Meter:
             self._set_up(account, family if family in known else family.rpartition(" (set up)")[0])
 
 
-def _share_base_power(accounts: Mapping[str, Tally], power: float, now: float) -> None:
+def _share_base_power(accounts: Mapping[str, Tally], shop: Instance, now: float) -> None:
     """What is to come has counted it from 0 to its own end."""
     last, planned = max(one.last_end for one in accounts.values()), accounts[TO_COME].last_end
-    accounts[DONE].energy += power * min(now, last)
-    accounts[TO_COME].energy -= power * min(now, planned)
-    accounts[RUNNING].energy += power * max(0.0, last - max(now, planned))
+    for stage, sign, begin, end in (
+        (DONE, 1, 0.0, min(now, last)),
+        (TO_COME, -1, 0.0, min(now, planned)),
+        (RUNNING, 1, min(last, max(now, planned)), last),
+    ):
+        _spend(shop, accounts[stage], sign * shop.base_power * (end - begin), [(begin, end)])
 
 
 def _accounts(history: History, rest: Instance, plan: Solution, side: int) -> dict[str, Tally]:
@@ -153,7 +174,7 @@ def _accounts(history: History, rest: Instance, plan: Solution, side: int) -> di
             meter.wait(accounts[RUNNING], first[name].start, first[name].setup_duration)
 
     accounts[TO_COME] = evolve(planned.tally, finishes=[])
-    _share_base_power(accounts, whole.base_power, history.now)
+    _share_base_power(accounts, whole, history.now)
 
     ends = {work.part: (_stage(work), work.end[side]) for work in history.kept}
     ends |= {part: (TO_COME, end) for part, end in planned.ends.items()}

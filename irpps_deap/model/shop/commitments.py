@@ -13,6 +13,7 @@ class FixedStep(NamedTuple):
     choices: tuple[int, ...]  # Which of the operation's `Instance.choices` are left.
     also: tuple[str, ...] = ()  # Its helpers, if those are fixed too.
     joins: bool = False  # Whether it is frozen in one batch with the step before it.
+    not_before: float = 0.0
 
 
 class Commitments(NamedTuple):

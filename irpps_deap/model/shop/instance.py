@@ -34,6 +34,7 @@ from irpps_deap.model.shop.jobs import Job
 from irpps_deap.model.shop.precedence import Precedence, part_sources
 from irpps_deap.model.shop.rules import Calendar, Person, Setup, Transport, local_time, order_of_dates
 from irpps_deap.model.shop.staffing import MOST_CAUSES, Availability, Choice
+from irpps_deap.model.shop.tariff import Tariff, as_tariff
 from irpps_deap.model.shop.terms import NO_TERMS, Terms, terms_of
 from irpps_deap.model.size_limits import check_count
 from irpps_deap.model.tolerances import INSTANT
@@ -82,6 +83,7 @@ class Instance(Entity):
     objectives: tuple[str, ...] = declared(Kind(default_objectives, list[str]), default=(), since=2)
     pick: str | None = declared(Kind(default_pick, str), default=None, since=2)
     base_power: float = declared(POWER, default=0, since=3)  # Drawn from 0 to the makespan.
+    tariff: Tariff | None = declared(Kind(as_tariff), default=None, since=3)
     # Only while a replan searches. Its result has them in the history.
     commitments: Commitments = field(converter=_commitments, default=Commitments(), kw_only=True)
 

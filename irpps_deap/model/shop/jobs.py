@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.shop.hours import Hours
+from irpps_deap.model.shop.rules import Window
 from irpps_deap.model.tolerances import INSTANT
 
 
@@ -56,6 +57,10 @@ class JobHours(NamedTuple):
     def at(self, start: float, time: float) -> Hours:
         """The hours that count at some time, for a job with this start."""
         return self.alone if self.left_alone(start, time) < time else self.tended
+
+    def spans(self, start: float, end: float) -> list[Window]:
+        turn = self.left_alone(start, end)
+        return self.tended.open_between(start, turn) + self.alone.open_between(turn, end)
 
     def worked(self, start: float, end: float) -> float:
         turn = self.left_alone(start, end)

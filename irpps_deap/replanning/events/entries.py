@@ -9,6 +9,7 @@ from irpps_deap.files import PathLike
 from irpps_deap.model.results.history import Work
 from irpps_deap.model.shop.entities import Part
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.tariff import Tariff
 
 Ids = Iterable[str] | str
 # Ids, each with a value: a mapping, pairs, or texts such as "Lathe:8".
@@ -26,6 +27,7 @@ class Events(NamedTuple):
     drop: Entries = ()
     hold: Entries = ()
     lift: Ids = ()
+    tariff: Tariff | None = None
 
 
 def each(given: Any) -> list[Any]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from irpps_deap.kernels.decode import NO_ROWS
 from irpps_deap.kernels.jobs import jobs_in
-from irpps_deap.kernels.problem import Problem, reordered
-from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE
+from irpps_deap.kernels.problem import Problem, reordered, with_delays
+from irpps_deap.kernels.shop import DELAY, FEATURE, MACHINE, ROUTE
 from irpps_deap.model.goals.goal import Goal
-from irpps_deap.model.goals.objectives import OBJECTIVES
+from irpps_deap.model.goals.objectives import BUILT_IN
 from irpps_deap.model.interval import score
 from irpps_deap.replanning.stability.kernels.anneal import (
     PRICE_RECORD,
@@ -34,6 +34,7 @@ class ChangeAnnealer:
     def __init__(
         self, problem: Problem, goal: Goal, old: np.ndarray, weights: Sequence[float], seed: int
     ) -> None:
+        self._shop = problem.shop_for(old)
         self._problem, self._rng = problem, np.full(1, seed, np.uint64)
         rows, figures = problem.rows(old)
         marks, is_live = np.zeros(problem.size, OLD_RECORD), rows["option"] >= 0
@@ -47,14 +48,15 @@ class ChangeAnnealer:
         span = (
             figures["makespan"].high - rows["start_low"][is_live].min(initial=figures["makespan"].high) or 1.0
         )
-        prices = np.zeros(len(OBJECTIVES), PRICE_RECORD)
-        for price, name in zip(prices, OBJECTIVES):
-            scale = 1.0 if name in ("makespan", "tardiness") else span / (figures[name].high or span)
+        prices = np.zeros(len(BUILT_IN), PRICE_RECORD)
+        for price, name in zip(prices, figures):
+            scale = 1.0 if name in ("makespan", "tardiness") else span / (abs(figures[name].high) or span)
             price["weight"] = (
                 1 if name in ("makespan", "tardiness") else _OTHERS * scale * (name in goal.objectives)
             )
             price["limit"] = min((one.most for one in goal.limits if one.objective == name), default=math.inf)
             price["penalty"] = _OVER_A_LIMIT * scale
+        prices["floor"], prices["limit"][len(figures) :] = -math.inf, math.inf
         terms, haste = np.zeros(1, TERMS_RECORD), np.zeros(len(problem.shop.parts))
         terms["low_share"], terms["high_share"] = score(1, 0, goal.risk), score(0, 1, goal.risk)
         terms["frozen"] = np.count_nonzero(problem.shop.genes["turn"])
@@ -62,7 +64,7 @@ class ChangeAnnealer:
 
     def settle_for(self, scores: Mapping[str, float]) -> None:
         """Gain nothing by getting under these."""
-        self._state.prices["floor"] = [scores.get(name, 0) for name in OBJECTIVES]
+        self._state.prices["floor"] = [scores.get(name, -math.inf) for name in BUILT_IN]
 
     def hurry(self, haste: Mapping[str, float]) -> None:
         """Set what it costs that these parts' worst cases are late by a unit of time."""
@@ -74,7 +76,7 @@ class ChangeAnnealer:
         starts = rows["start_low"] + rows["start_high"]
         starts[:frozen] = -1
         if self._problem.shop.rules.has_jobs:  # Only as rows do its genes say which batches truly form.
-            return self._problem.encode(self._problem.schedule(rows))
+            return with_delays(self._problem.encode(self._problem.schedule(rows)), len(genes) > DELAY)
         return reordered(genes, starts, rows["option"] >= 0)
 
     def anneal(
@@ -90,7 +92,7 @@ class ChangeAnnealer:
         while progress < 1 and terms["frozen"] < self._problem.size:
             terms["temperature"] = heat * _COOLING**progress
             state.genes[:] = self._in_order_of_time(state.genes)
-            anneal_changes(self._problem.shop, state, NO_ROWS, steps, self._rng, jobs_in(self._problem.shop))
+            anneal_changes(self._shop, state, NO_ROWS, steps, self._rng, jobs_in(self._shop))
             spent += _STAGE
             elapsed = (time.monotonic() - begun) / seconds
             # Where work is counted, the clock may end the search but not steer it.

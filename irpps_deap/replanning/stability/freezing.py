@@ -93,12 +93,15 @@ def commitments_of(
                 if (option.machine == step[3] or (not is_frozen and step[:4] not in pins))
                 and ((person, option.id) == terms[:2] or not is_frozen)
             )
+            earliest = getattr(step, "not_before", None) or 0.0
             joins = (
                 is_frozen
                 and position > 0
                 and terms.batch is not None
                 and terms.batch == terms_of(start[position - 1]).batch
             )
-            routes[step[0], step[1]].append(FixedStep(step[2], choices, terms.also * is_frozen, joins))
+            routes[step[0], step[1]].append(
+                FixedStep(step[2], choices, terms.also * is_frozen, joins, is_frozen * earliest)
+            )
     fixed_routes = immutabledict({defect: tuple(route) for defect, route in routes.items()})
     return Commitments(fixed_routes, first, instance.commitments.waiting)

@@ -14,7 +14,7 @@ from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.commitments import Commitments
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.text import counted
-from irpps_deap.replanning.carry_on import as_a_plan, moved_to
+from irpps_deap.replanning.carry_on import as_a_plan, moved_to, with_old_delays
 from irpps_deap.replanning.situation import Situation
 from irpps_deap.replanning.stability.freezing import Freeze, commitments_of, frozen_steps, frozen_until
 from irpps_deap.replanning.stability.pinning import Pins, read_pins
@@ -80,7 +80,8 @@ def with_stability(
         steps = [moved_to(remaining, step, machine_of.get(step[:3]) or step[3]) for step in steps]
         start = as_a_plan(remaining.replace(commitments=commitments_of(remaining, steps, 0, pinned)), steps)
         steps = list(map(step_of, start.schedule))
-    frozen, until = list[Step](), None
+    old = situation.start
+    start, frozen, until = with_old_delays(remaining, start, old, history.now), list[Step](), None
     if freeze is not None:
         with at("freeze"):
             until = frozen_until(freeze, remaining, history.now)
@@ -90,6 +91,7 @@ def with_stability(
         start = as_a_plan(
             remaining.replace(commitments=commitments_of(remaining, steps, len(frozen), pinned)), steps
         )
+        start = with_old_delays(remaining, start, old, history.now)
         steps = list(map(step_of, start.schedule))
         frozen = steps[: len(frozen)]  # With the batch numbers that every plan gives them.
         notes.append(f"Frozen until {moment_text(until, remaining)}: {counted(len(frozen), 'operation')}.")
@@ -103,4 +105,6 @@ def with_stability(
         frozen_until=until,
         pinned=pinned,
     )
-    return Situation(remaining, history, start), commitments_of(remaining, steps, len(frozen), pinned)
+    return Situation(remaining, history, start), commitments_of(
+        remaining, start.schedule, len(frozen), pinned
+    )

@@ -55,8 +55,12 @@ def draw_blocking(chart: Chart, lanes: Lanes) -> Keys:
     boxes = [
         box(*piece, chart.rows[row.machine] + top, chart.rows[row.machine] + bottom)
         for side, (top, bottom) in lanes.items()
-        for row, timed in zip(chart.plan.schedule, chart.sides[side].rows)
-        if (until := blocked_until(row, timed)) > timed.free and not chart.by_person
+        for row, timed, until in zip(
+            chart.plan.schedule,
+            chart.sides[side].rows,
+            blocked_until(chart.result, chart.plan, chart.sides[side], side),
+        )
+        if until > timed.free and not chart.by_person
         for piece in chart.pieces(timed.free, until, row.machine)
     ]
     if not boxes:

@@ -15,10 +15,11 @@ from irpps_deap.planning.picking import Rule, pick, warning_for
 from irpps_deap.report.charts import closed_time_and_setups
 from irpps_deap.report.charts import history as chart_history
 from irpps_deap.report.charts.due_dates import INKS, band_height, dues_of, mark_dues
-from irpps_deap.report.charts.figures import axes_for, show_warning
+from irpps_deap.report.charts.figures import show_warning
 from irpps_deap.report.charts.gantt_bars import STYLES
 from irpps_deap.report.charts.gantt_state import Chart, Keys, span_of
 from irpps_deap.report.charts.labels import GAP, PLAIN, SMALL, BarLabels, width_of
+from irpps_deap.report.charts.power import plot_power, with_room_for_power
 from irpps_deap.report.colours import short_names
 from irpps_deap.report.lists.entries import check_grouping
 from irpps_deap.report.timeline import TOO_FINE, machine_title
@@ -87,7 +88,14 @@ def plot_gantt(
         raise InputError(unknown("style", style, STYLES))
     check_grouping(result.instance, by, ("machine", "person"))
     chosen, (draw, reading, lanes) = pick(result, plan), STYLES[style]
-    ax = axes_for(ax, gantt_size(result, by, chosen))
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax, below = with_room_for_power(
+            pyplot.figure(figsize=gantt_size(result, by, chosen), layout="constrained"), result
+        )
+        if below:
+            plot_power(result, chosen, ax=below)
     chart = Chart(ax, result, chosen, by)
     rows, band = max(1, len(chart.rows)), band_height(result, chosen) / 72
     inches = ax.get_window_extent().height / ax.figure.dpi

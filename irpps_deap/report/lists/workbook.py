@@ -12,6 +12,7 @@ from irpps_deap.formats.tables.returned_lists import ENTRIES, RUNNING, TIMES
 from irpps_deap.model.results.lateness import AT_RISK
 from irpps_deap.model.results.plan_code import plan_code
 from irpps_deap.model.results.result import Result
+from irpps_deap.model.results.waiting import reasons
 from irpps_deap.model.results.whole_day import day_totals
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.text import listed
@@ -48,10 +49,7 @@ def _instructions(entry: Entry, by: str, shop: Instance) -> str:
     unit, get = shop.units.get("time", ""), entry.get
     pieces = [f"{get('feature')}: {get('failure_mode')}" if get("failure_mode") else None]
     pieces += [get("option"), get("batch") and f"one batch: {listed(entry['parts'])}"]
-    pieces += [
-        get("not_before")
-        and f"not before {moment_text(entry['not_before'], shop)}, when the machine is clear"
-    ]
+    pieces += [get("not_before") and f"not before {moment_text(entry['not_before'], shop)}, {entry['why']}"]
     crew = [one for one in (get("helps"), *entry["helpers"]) if one and one != get("person")]
     pieces += [f"with {', '.join(crew)}" if crew else None]
     if get("attended") is not None and "helps" not in entry:
@@ -176,7 +174,8 @@ def _overview(simulation: Simulation, title: str) -> Sheet:
 def plan_workbook(simulation: Simulation) -> bytes:
     result, (title, *notes) = simulation.result, heading(simulation)
     notes.insert(0, f"{title}; {plan_code(result, simulation.plan)}")
-    planned = work_entries(simulation)
+    why = reasons(result, simulation.plan)
+    planned = [one | {"why": why.get(position)} for position, one in enumerate(work_entries(simulation))]
     kinds = [by for by in _SHEETS if by != "person" or result.instance.staff]
     sheets = [_list_sheet(simulation, planned, by, notes) for by in kinds]
     if simulation.parts:

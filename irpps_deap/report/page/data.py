@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from irpps_deap.dates.showing import unit_seconds
-from irpps_deap.model.goals.objectives import objective_label
+from irpps_deap.model.goals.objectives import objective_label, power_unit
 from irpps_deap.model.plans.energy import setup_energy
+from irpps_deap.model.plans.power import power_steps
 from irpps_deap.model.plans.replay import HIGH, LOW, Side
 from irpps_deap.model.plans.rows import Row, Solution
 from irpps_deap.model.results.changes import count_changes
@@ -36,6 +37,8 @@ from irpps_deap.report.timeline import (
     day_marks,
     first_shown,
     machine_title,
+    price_steps,
+    shows_power,
     stoppage_texts,
 )
 
@@ -112,13 +115,16 @@ def _jobs(result: Result, plan: Solution, sides: list[Side], numbers: Numbers) -
     if result.instance.version < 3:
         return {}
     (past, planned), history = strips_of(result, plan), result.history
+    cleared = [blocked_until(result, plan, one, side) for side, one in enumerate(sides)]
     rows = [
         _job(row, strip, (low.released, high.released), numbers)
         | {
-            "blocked": [[rounded(one.free), rounded(blocked_until(row, one))] for one in (low, high)],
+            "blocked": [[rounded(one.free), rounded(until)] for one, until in zip((low, high), clear)],
             "byHand": bool(row.staff and high.setup and high.setup.attended),
         }
-        for row, strip, low, high in zip(plan.schedule, planned, *(side.rows for side in sides))
+        for row, strip, low, high, *clear in zip(
+            plan.schedule, planned, *(side.rows for side in sides), *cleared
+        )
     ]
     begun = [
         _job(work, strip, (history.jobs[work].hours.left_alone(work.start, end) for end in work.end), numbers)
@@ -127,6 +133,11 @@ def _jobs(result: Result, plan: Solution, sides: list[Side], numbers: Numbers) -
     ]
     bases = [rounded(result.instance.base_power * side.tally.last_end) for side in sides]
     return {"jobs": rows, "pastJobs": begun, "baseEnergy": bases if result.instance.base_power else None}
+
+
+def _power(result: Result, plan: Solution, side: Side) -> list[list[float]]:
+    steps = power_steps(result.instance, plan.schedule, side.rows, side.gaps, result.now)
+    return [[round(time, 3), round(power, 3)] for time, power in steps]
 
 
 def _whole_day(result: Result, plan: Solution) -> dict[str, Any]:
@@ -145,6 +156,10 @@ def _plan(cases: list[Simulation], name: str, numbers: Numbers) -> dict[str, Any
         "scores": {key: interval.score(result.goal.risk) for key, interval in plan.objectives.items()},
         "rows": _rows(plan, sides, numbers),
         **_jobs(result, plan, sides, numbers),
+        "delays": {
+            position: rounded(row.not_before) for position, row in enumerate(plan.schedule) if row.not_before
+        },
+        "power": [_power(result, plan, side) for side in sides] if shows_power(result) else None,
         "machines": [_machine_figures(result, plan, side) for side in sides],
         "worked": [_time_worked(result, plan, side) for side in sides],
         "draws": len(cases[0].samples.get("makespan", ())),
@@ -215,6 +230,8 @@ def _timeline(result: Result, plans: Iterable[Solution]) -> dict[str, Any]:
         "clock": {"origin": instance.origin.isoformat(), "seconds": seconds, "steps": CLOCK_STEPS}
         if instance.origin and (seconds := unit_seconds(instance))
         else None,
+        "prices": price_steps(instance, begin, end),
+        "powerUnit": power_unit(instance.units),
         "tooFine": TOO_FINE if closed is None else None,
         "days": [[rounded(time), label] for time, label in day_marks(instance, begin, end, _MOST_DAYS)],
     }
@@ -235,13 +252,12 @@ def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
     with simulations(result, list(plans.values()), {opening, *highlights.values()}) as simulated:
         entries = [_plan(cases, name, numbers) for cases, name in zip(simulated, plans)]
     return {
-        "objectives": result.goal.reported,
+        "objectives": result.reported,
         "optimised": result.goal.objectives,
         "own": list(result.goal.own),
         "axes": own_axes(result.goal),
         "labels": {
-            name: objective_label(name, instance.units)
-            for name in (*result.goal.reported, "tardiness", "time")
+            name: objective_label(name, instance.units) for name in (*result.reported, "tardiness", "time")
         },
         "parts": [
             {

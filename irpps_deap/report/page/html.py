@@ -18,6 +18,7 @@ _SCRIPTS = (
     "dues.js",
     "backdrop.js",
     "bars.js",
+    "power.js",
     "gantt.js",
     "details.js",
     "download.js",

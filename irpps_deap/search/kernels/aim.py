@@ -7,9 +7,9 @@ from irpps_deap.kernels.records import record
 from irpps_deap.model.tolerances import ROUNDING
 
 # The objectives that moves put a price on. Any other is left to the strategy `guided`.
-PRICED = "energy", "makespan", "max_load", "tardiness", "flow_time", "cost"
+PRICED = "energy", "makespan", "max_load", "tardiness", "flow_time", "cost", "bill"
 ENERGY, MAKESPAN, MAX_LOAD = map(PRICED.index, ("energy", "makespan", "max_load"))
-TARDINESS, FLOW_TIME, COST = map(PRICED.index, ("tardiness", "flow_time", "cost"))
+TARDINESS, FLOW_TIME, COST, BILL = map(PRICED.index, ("tardiness", "flow_time", "cost", "bill"))
 OBJECTIVE_COUNT = len(PRICED)
 
 # One record an objective. A score costs `weight` a unit, and `excess` more for each unit above `cap`. Each

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irpps_deap.kernels.bill import cost_until
 from irpps_deap.kernels.jit import inline, lean_kernel
 from irpps_deap.kernels.jobs import Space, new_space, read_choices
 from irpps_deap.kernels.records import LEAVES, extended, record
-from irpps_deap.kernels.shop import FEATURE, MACHINE, ROUTE, Shop
+from irpps_deap.kernels.shop import DELAY, FEATURE, MACHINE, ROUTE, Shop
+from irpps_deap.kernels.timing import Pair
 from irpps_deap.kernels.validity import DORMANT, option_of, step_of
-from irpps_deap.search.kernels.aim import COST, ENERGY, MAKESPAN, OBJECTIVE_COUNT
+from irpps_deap.search.kernels.aim import BILL, COST, ENERGY, MAKESPAN, OBJECTIVE_COUNT
 
 # `waste` is the energy of the gap and the set-up before an operation; of a finished part, its tardiness.
 # The `before` nodes are those from which its times were worked out, and `changed_at` is the last proposal
@@ -119,6 +121,11 @@ def undo(table: Timetable) -> None:
 def set_makespan(shop: Shop, table: Timetable, low: float, high: float) -> None:
     sums, power = table.sums, shop.rules.base_power
     add(table, ENERGY, power * (low - sums[MAKESPAN, 0]), power * (high - sums[MAKESPAN, 1]))
+    if power and len(shop.rules.prices):
+        for side, end in enumerate((low, high)):
+            sums[BILL, side] += power * (
+                cost_until(shop.rules, end) - cost_until(shop.rules, sums[MAKESPAN, side])
+            )
     sums[MAKESPAN, 0], sums[MAKESPAN, 1] = low, high
 
 
@@ -156,12 +163,12 @@ def book_waste(table: Timetable, node: np.record, row: int, low: float, high: fl
 
 
 @inline
-def book_share(
-    table: Timetable, choice: np.record, energy: tuple[float, float], pay: tuple[float, float]
-) -> None:
-    """What an operation's energy and cost differ by in its job, from what they would be by itself."""
+def book_share(table: Timetable, choice: np.record, energy: Pair, pay: Pair, bill: Pair) -> None:
+    """An operation's bill, and what its energy and cost in its job differ by from those alone."""
     add(table, ENERGY, energy[0] - choice.energy_low, energy[1] - choice.energy_high)
     add(table, COST, pay[0] - choice.pay_low, pay[1] - choice.pay_high)
+    add(table, BILL, bill[0] - choice.bill_low, bill[1] - choice.bill_high)
+    choice.bill_low, choice.bill_high = bill
     (choice.energy_low, choice.energy_high), (choice.pay_low, choice.pay_high) = energy, pay
 
 
@@ -174,7 +181,7 @@ def lift(shop: Shop, table: Timetable, gene: int) -> None:
     book_waste(table, node, ENERGY, 0.0, 0.0)
     node.machine_before = UNKNOWN
     if shop.rules.has_jobs:
-        book_share(table, table.space.choices[gene], (0.0, 0.0), (0.0, 0.0))
+        book_share(table, table.space.choices[gene], (0.0, 0.0), (0.0, 0.0), (0.0, 0.0))
 
 
 @inline
@@ -211,6 +218,10 @@ def store_genes(
     for index, gene in enumerate(order):
         node = nodes[gene]
         genes[FEATURE, index], genes[ROUTE, index], genes[MACHINE, index] = gene, node.route, 0
+        if len(genes) > DELAY:
+            genes[DELAY, index] = (node.option != DORMANT) * choices[gene].earliest * shop.rules.timing[
+                0
+            ].ticks + 0.5
         if node.option != DORMANT:
             step = shop.steps[step_of(shop, gene, node.route)]
             joins = (

@@ -25,6 +25,18 @@ class ListTuning(NamedTuple):
     look_every: int = 4  # Ranks between two looks at the cost of a replay.
 
 
+class RetimingTuning(NamedTuple):
+    """A move is of the first kind that suits its job, and that a draw is under. The rest are random."""
+
+    freeing: float = 0.2
+    closing: float = 0.35
+    switching: float = 0.45
+    aligning: float = 0.75
+    finest: float = 0.03  # The least random shift, as a share of the job.
+    leaping: float = 0.05  # The share of those that may reach the last price.
+    dragging: float = 0.15
+
+
 class PlaceTuning(NamedTuple):
     farthest: int = 120  # In ranks.
     in_part: int = 3  # About how many places are tried in the part's own order,
@@ -64,4 +76,4 @@ class WorkCounts(NamedTuple):
 
 
 LISTS, PLACES, CHANGE = ListTuning(), PlaceTuning(), ChangeTuning()
-DISPATCH, WORK = DispatchTuning(), WorkCounts()
+RETIMING, DISPATCH, WORK = RetimingTuning(), DispatchTuning(), WorkCounts()

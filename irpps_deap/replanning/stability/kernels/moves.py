@@ -38,7 +38,7 @@ def _unit(shop: Shop, genes: np.ndarray, index: int) -> int:
 @routine
 def slide_gene(genes: np.ndarray, source: int, target: int) -> None:
     step = 1 if target > source else -1
-    for layer in range(3):
+    for layer in range(len(genes)):
         value = genes[layer, source]
         for index in range(source, target, step):
             genes[layer, index] = genes[layer, index + step]

@@ -2,12 +2,13 @@
 
 const [DATE_WIDTH, MARK_LINE] = [70, 14];
 
-function rowNames(geometry) {
+function rowNames(plan, geometry) {
   const names = geometry.names.map((name) => (name.length > 24 ? `${name.slice(0, 23)}…` : name));
   const width = 7 * greatest(names.map((name) => name.length), 4) + 62;
   return svg("svg", { width, height: geometry.height },
     data.days.length ? null : svg("text", { x: 0, y: 14, class: "faint" }, data.labels.time),
     geometry.top > AXIS ? svg("text", { x: 0, y: geometry.top - 4, class: "faint" }, "due") : null,
+    powerNames(plan, geometry, width),
     names.map((name, row) => [
       svg("text", { x: 0, y: geometry.rowTop(row) + geometry.rowHeight / 2 + 4 }, name),
       geometry.sides.map((side) => svg("text",

@@ -18,6 +18,7 @@ function operationLines(one) {
     one.batch.length ? `one batch: ${one.batch.map((other) => data.parts[other].id).join(", ")}` : null,
     isTended(one) ? `runs by itself from ${moments(one.released)}` : null,
     part.cancelled ? "the part is cancelled" : null,
+    one.notBefore ? `not before ${moment(one.notBefore)}` : null,
     one.setup ? setupText(one.setup) : null,
     `${one.state ? "started" : "starts"} ${moments(one.start)}`,
     `${one.state && one.state !== "running" ? "ended" : "ends"} ${moments(one.end)}`,

@@ -102,6 +102,7 @@ function operationsOf(plan) {
     rest: data.rests[operation],
     start: more.slice(0, 2),
     end: more.slice(2, 4),
+    notBefore: plan.delays[index],
     setup: more.length > 5 ? setupOf(more.slice(5)) : null,
   }));
 }

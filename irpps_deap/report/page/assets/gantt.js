@@ -29,7 +29,7 @@ function ganttGeometry(plan, sides, width, marks) {
     sides,
     width,
     rowHeight,
-    height: bottom + AXIS + MARK_LINE * marks.length,
+    height: bottom + AXIS + MARK_LINE * marks.length + powerHeight(plan),
     x: scale(first, end, 8, width - 14, width / 70),
     rowTop: (row) => top + row * rowHeight,
     laneTop: (row, side) => top + row * rowHeight + ROW_GAP / 2 + sides.indexOf(side) * (LANE + LANE_GAP),
@@ -55,7 +55,7 @@ function drawGantt(plan, followed, follow, fixedWidth) {
   const sides = byId("lanes").value.split(",").map(Number);
   const due = data.parts[followed]?.due ?? null;
   const marks = [[data.history?.now ?? null, "now"], [due, "due"]].filter(([time]) => time !== null);
-  const names = rowNames(ganttGeometry(plan, sides, 100, marks));
+  const names = rowNames(plan, ganttGeometry(plan, sides, 100, marks));
   put("gantt-names", names);
   const room = (fixedWidth ?? byId("chart").clientWidth) - Number(names.getAttribute("width")) - 1;
   const geometry = ganttGeometry(plan, sides, Math.max(300, room) * (fixedWidth ? 1 : 2 ** byId("zoom").value), marks);
@@ -72,6 +72,7 @@ function drawGantt(plan, followed, follow, fixedWidth) {
     (followed === null ? waits.length <= FEW_WAITS : pair.every((one) => relatives.has(one.part))));
   const chart = svg("svg", { width: geometry.width, height: geometry.height, class: followed === null ? "" : "following" },
     backdrop(plan, geometry),
+    powerShapes(plan, geometry),
     dueMarks(duesOf(plan), geometry, follow),
     linked.map((one) => link(one, geometry)),
     operations.map((one) => blockedShapes(one, geometry)),

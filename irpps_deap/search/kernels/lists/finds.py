@@ -27,10 +27,10 @@ class Finds(NamedTuple):
     tally: np.ndarray  # One record.
 
 
-def new_finds(size: int, objectives: np.ndarray, known: np.ndarray, most: int) -> Finds:
+def new_finds(shape: tuple[int, int], objectives: np.ndarray, known: np.ndarray, most: int) -> Finds:
     scores, tally = np.zeros((len(known) + most + 1, len(objectives))), np.zeros(1, TALLY_RECORD)
     scores[: len(known)], tally["known"], tally["best_cost"] = known, len(known), np.inf
-    return Finds(scores, objectives, np.empty((1 + most, 3, size), np.int32), np.zeros(size), tally)
+    return Finds(scores, objectives, np.empty((1 + most, *shape), np.int32), np.zeros(shape[1]), tally)
 
 
 @pasted

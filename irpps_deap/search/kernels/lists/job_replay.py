@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from irpps_deap.kernels.bill import job_bill
 from irpps_deap.kernels.buffers import cleared, move_on, place_of, room_at
 from irpps_deap.kernels.jit import inline, pasted, routine
 from irpps_deap.kernels.jobs import gather, job_cost, room_for, timed_job
@@ -64,6 +65,9 @@ def _record(shop: Shop, table: Timetable, times: Times) -> None:
     cost, waste = job_cost(shop, job, nodes[machine], times), (0.0, 0.0)
     if table.state[0].counts_energy:
         waste = energy_before(shop.rules, terms, job, nodes[machine], times, machine < len(table.order))
+    bill = 0.0, 0.0
+    if len(shop.rules.prices):
+        bill = job_bill(shop.rules, terms, job, nodes[machine], times, machine < len(table.order))
     for index, member in enumerate(space.members[: job.members]):
         gene, option, leads = signed(member.gene), shop.options[member.option], 1.0 * (index == 0)
         node, own = nodes[gene], space.choices[gene]
@@ -90,7 +94,7 @@ def _record(shop: Shop, table: Timetable, times: Times) -> None:
         )
         pay_low = leads * cost[0] - option.fee - option.low * option.rate - low * terms.rate
         pay_high = leads * cost[1] - option.fee_high - option.high * option.rate - high * terms.rate
-        book_share(table, own, energy, (pay_low, pay_high))
+        book_share(table, own, energy, (pay_low, pay_high), (leads * bill[0], leads * bill[1]))
         machine, person = np.uint32(gene), person if job.person == shop.rules.nobody else np.uint32(gene)
 
 

@@ -23,17 +23,19 @@ from irpps_deap.search.kernels.lists.moves import (
     next_rival,
 )
 from irpps_deap.search.kernels.lists.places import following, promising_place
+from irpps_deap.search.kernels.lists.retiming import retime, retime_moved
 from irpps_deap.search.kernels.lists.untangling import Knots, new_knots, rank_of, untangle
 from irpps_deap.search.kernels.timetable import Timetable, choose, lift, set_makespan
 from irpps_deap.search.kernels.tuning import LISTS
 
-# `shifting` is the share of proposals that move units, and `regrouping` that of moves between batches. Of the
-# others, `placing` look for a promising place, blurred by `noise`, and `reassigning` change a route or a
+# `shifting` is the share of proposals that move units, `retiming` that which change a delay, and
+# `regrouping` that of moves between batches. Of the others,
+# `placing` look for a promising place, blurred by `noise`, and `reassigning` change a route or a
 # machine. Such a change goes on only if its work and load add at most about `hope`. With `keeps_ways` a
 # promising place leaves the part's own order alone, and with `takes_one` the first accepted move ends it all.
 SETTINGS_RECORD = record(
     "keeps_ways takes_one",
-    "temperature shifting regrouping placing noise reassigning hope focus path_length sweep_work",
+    "temperature shifting retiming regrouping placing noise reassigning hope focus path_length sweep_work",
 )
 
 
@@ -140,6 +142,8 @@ def _move(
     if table.nodes[gene].option == DORMANT:
         return base, last, last
     if jobs is not None:
+        if settings.retiming and uniform(rng) < settings.retiming:
+            return base, retime(shop, table, base, rng), last
         option = shop.options[table.nodes[gene].option]
         if option.lists and shop.genes[gene].helpers and uniform(rng) < LISTS.recrewing:
             recrew(shop, table, gene, rng)
@@ -177,6 +181,8 @@ def _mend_jobs(
     shop: Shop, table: Timetable, memory: Annealing, base: int, first: int, last: int, gene: int, rng: Rng
 ) -> tuple[int, int, bool]:
     order, units, yields = table.order, memory.mover.units, signed(-1)
+    if gene >= 0 and memory.settings[0].retiming:
+        retime_moved(shop, table, gene, signed(memory.order[first]), rng)
     if gene >= 0:
         last = bring_batch(shop, table, gene, first, last, rng)
     if len(memory.yard):

@@ -116,6 +116,7 @@ def clear(shop: Shop, table: Timetable) -> None:
             book_work(table, shop.options[node.option], 1.0)
     for own in table.space.choices:
         own.members, own.energy_low, own.energy_high, own.pay_low, own.pay_high = 1, 0.0, 0.0, 0.0, 0.0
+        own.bill_low = own.bill_high = 0.0
     _go_to_start(shop, table)
     for part in range(len(shop.parts)):
         release = shop.clocks[part - len(shop.parts)].end_low if shop.parts[part].genes else 0.0

@@ -1,0 +1,1 @@
+"""Electricity prices as exchanges and suppliers publish them."""

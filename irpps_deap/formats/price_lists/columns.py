@@ -1,0 +1,64 @@
+"""Finding the times and the prices in a price list."""
+
+import re
+from typing import NamedTuple
+
+from irpps_deap.errors import InputError, shown
+from irpps_deap.formats.cells.grid import HEADER_ROWS, Grid, Line
+from irpps_deap.formats.price_lists.stamps import stamp_in
+from irpps_deap.formats.records.prices import price_unit
+from irpps_deap.model.text import listed
+from irpps_deap.model.units.values import Cell, Number
+
+_NUMBER = re.compile(r"[-−–]?[€£$]? ?[-−–]?\d[\d.,' ]*(?:e-?\d+)? ?[€£$]?")
+
+
+class PriceTable(NamedTuple):
+    lines: list[Line]  # Below the header.
+    headers: dict[int, str]
+    times: int  # The position of the first column of times.
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, Number) or (isinstance(cell, str) and bool(_NUMBER.fullmatch(cell)))
+
+
+def price_table(grid: Grid) -> PriceTable | None:
+    """The header is the last line or two before the first that has a date and a number."""
+    for index, line in enumerate(grid.lines[:HEADER_ROWS]):
+        dated = [position for position in line.cells if stamp_in(line, position)]
+        below = (cell for one in grid.lines[index:][:3000] for cell in one.cells.values())
+        if dated and len(line.cells) > 1 and any(map(is_number, below)):
+            above = grid.lines[max(0, index - 2) : index]
+            above = above[-1:] if len(above) < 2 or above[1].cells.get(dated[0]) else above
+            positions = sorted({position for one in (*above, line) for position in one.cells})
+            texts = {at: " ".join(str(one.cells.get(at, "")) for one in above).strip() for at in positions}
+            headers = {at: text or f"column {at + 1}" for at, text in texts.items()}
+            return PriceTable(grid.lines[index:], headers, dated[0])
+    return None
+
+
+def _name(header: str) -> str:
+    return re.split(r"\s*[\[(]", header)[0] or header
+
+
+def price_column(table: PriceTable, zone: str | None) -> int:
+    """The only one with prices, or that of a zone: its whole name, or else a piece of it."""
+    filled = [at for at in table.headers if any(is_number(line.cells.get(at, "")) for line in table.lines)]
+    priced = {at: table.headers[at] for at in filled if at != table.times}
+    priced = {at: text for at, text in priced.items() if zone or price_unit(text)} or priced
+    wanted = (zone or "").casefold()
+    matching = [at for at, text in priced.items() if wanted in (_name(text).casefold(), text.casefold())]
+    matching = matching or [at for at, text in priced.items() if wanted in text.casefold()]
+    if (
+        not matching
+        and len(priced) == 1
+        and any(wanted in text.casefold() for text in table.headers.values())
+    ):
+        matching = list(priced)
+    if len(matching) == 1:
+        return matching[0]
+    names = listed((shown(_name(priced[at])) for at in matching or priced), 30)
+    if not matching:
+        raise InputError(f"it has no prices for {shown(zone)}, but for {names}")
+    raise InputError(f"it has prices for {names}; say which with --zone")
