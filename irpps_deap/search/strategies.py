@@ -33,7 +33,7 @@ def _tabu_share(climber: Climber, usual: float) -> float:
 
 def tabu(climber: Climber, work: float, rng: Random) -> None:
     """Tabu search on the critical paths, and then a polish for all that it does not see."""
-    share = _tabu_share(climber, TABU.share)
+    share = _tabu_share(climber, TABU.share_with_delays if climber.goal.delays else TABU.share)
     if share:
         climber.hurry()
         shorten(climber, share * work, rng)

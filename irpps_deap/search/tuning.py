@@ -89,6 +89,7 @@ class Tabu(NamedTuple):
     thrift: Range = Range(0.05, 0.8)  # The makespan that a unit of extra work counts as.
     patience: int = 25_000  # The moves after which it goes back to its best plan.
     share: float = 0.5  # Of a task, where the simplified plan is not the whole truth,
+    share_with_delays: float = 0.75  # or where only delays are left to find,
     share_in_settling: float = 0.2  # and of settling,
     waiting: float = 0.3  # if waiting costs this much beside idle energy.
     with_old_options: float = 0.3  # The share of that in which the new machines stay.

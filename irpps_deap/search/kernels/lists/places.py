@@ -1,4 +1,8 @@
-"""Guessing the best place for one operation from the slack, gaps and set-ups around each."""
+"""Guessing the best place for one operation from the slack, gaps and set-ups around each.
+
+The links that it follows are only a guide, and helpers lead from one queue into another.
+So no walk may be longer than the list.
+"""
 
 from typing import NamedTuple
 
@@ -96,9 +100,10 @@ def _waste(
 def _window(shop: Shop, table: Timetable, gene: int, lowest: int, keeps_way: bool) -> tuple[int, int]:
     """The first node of its part that a gene may follow, and how many it may."""
     first, last, count = signed(table.nodes[gene].part_before), signed(table.outlooks[gene].part_after), 1
-    while not keeps_way and table.outlooks[first].rank >= lowest and not must_precede(shop, first, gene):
+    most = 1 if keeps_way else shop.parts[shop.genes[gene].part].genes
+    while count < most and table.outlooks[first].rank >= lowest and not must_precede(shop, first, gene):
         first, count = signed(table.nodes[first].part_before), count + 1
-    while not keeps_way and last < len(table.order) and not must_precede(shop, gene, last):
+    while count < most and last < len(table.order) and not must_precede(shop, gene, last):
         last, count = signed(table.outlooks[last].part_after), count + 1
     return first, count
 
@@ -111,18 +116,22 @@ def _first_place(
     nodes, outlooks, size = table.nodes, table.outlooks, len(table.order)
     arrived = arrival(shop.rules, nodes, option, nodes[part], None)
     machine, person = signed(table.lasts[option.machine]), signed(table.lasts[option.person])
-    while outlooks[machine].rank >= lowest and not _ends_by(nodes[machine], arrived):
-        machine = signed(nodes[machine].machine_before)
-    while outlooks[person].rank >= lowest and not _ends_by(nodes[person], arrived):
-        person = signed(nodes[person].person_before)
-    while True:
+    for _ in range(size):
+        if outlooks[machine].rank >= lowest and not _ends_by(nodes[machine], arrived):
+            machine = signed(nodes[machine].machine_before)
+        elif outlooks[person].rank >= lowest and not _ends_by(nodes[person], arrived):
+            person = signed(nodes[person].person_before)
+        else:
+            break
+    for _ in range(size):
         after = following(table, Neighbours(machine, person, part), gene)
         if after.machine < size and _ends_by(nodes[after.machine], arrived):
             machine = after.machine
         elif after.person < size and _ends_by(nodes[after.person], arrived):
             person = after.person
         else:
-            return Neighbours(machine, person, part)
+            break
+    return Neighbours(machine, person, part)
 
 
 @pasted
@@ -136,7 +145,9 @@ def _along_the_queues(
     deadline, gain = part_deadline(shop, table, aim, option, after.part), 0.0
     if node.end_high >= own.latest_end - INSTANT:
         gain = option.high
-    while beyond < PLACES.beyond and outlooks[before.machine].rank < own.rank + PLACES.farthest:
+    for _ in table.order:
+        if beyond >= PLACES.beyond or outlooks[before.machine].rank >= own.rank + PLACES.farthest:
+            break
         times = timed(
             shop.rules, nodes, option, nodes[before.machine], nodes[before.part], before.person, None
         )
