@@ -87,7 +87,7 @@ def warm_up(improves: bool = False, jobs: bool = False) -> None:
     helpers, may_share = ExitStack(), improves and core_count() > 1
 
     def on_first_compile() -> None:
-        print("Compiling the search. Only the first run does this; it takes up to a minute.", file=sys.stderr)
+        print("Compiling the search. Only the first run does this; it takes a minute or so.", file=sys.stderr)
         # Compiling makes millions of objects. They are collected once, before the run's clock starts.
         afterwards.callback(gc.collect)
         afterwards.enter_context(no_garbage_collection())

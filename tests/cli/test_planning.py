@@ -113,3 +113,9 @@ def test_replan_says_first_that_it_assumes_the_plan(command, paper_result):
     arguments = ("replan", "day.json", "--now", 2, "--algorithm", "ensga2", "--generations", 1)
     assert "ASSUMED" in command(*arguments)[1].splitlines()[0]
     assert "ASSUMED" not in command(*arguments, "--pick", "energy")[1]
+
+
+def test_the_commands_for_tariffs(command):
+    shutil.copytree(ROOT / "data", "data")
+    assert follow("tariffs.md", command, *QUICK) == 2
+    assert irpps.load_result("cheap.json").instance.tariff.price_at(8) == 0.31

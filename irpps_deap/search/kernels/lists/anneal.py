@@ -102,7 +102,8 @@ def anneal(
         _copy(order, memory.order, 0, size)
         _copy(order, memory.swept, 0, size)
         base = signed(0)
-        if (reached := replay(shop, table, aim, base, size, np.inf, jobs)) < size:
+        reached = replay(shop, table, aim, base, size, np.inf, jobs)
+        if reached < size:
             return False  # It is no plan, and the climber repairs it.
         _rewind(table, memory, base, reached)
         offer(shop, table, aim, finds, rng)

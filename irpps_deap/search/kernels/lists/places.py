@@ -145,7 +145,7 @@ def _along_the_queues(
     deadline, gain = part_deadline(shop, table, aim, option, after.part), 0.0
     if node.end_high >= own.latest_end - INSTANT:
         gain = option.high
-    for _ in table.order:
+    for _ in range(len(table.order)):
         if beyond >= PLACES.beyond or outlooks[before.machine].rank >= own.rank + PLACES.farthest:
             break
         times = timed(
