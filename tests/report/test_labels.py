@@ -58,11 +58,11 @@ def test_a_chart_with_no_room_says_so():
 
 def test_the_day_so_far_is_named():
     result = shift_result()
-    work = Work("Core", "Strip", "Strip", "Saw", 0, irpps.Interval(6), "aborted", staff="Fitter")
+    work = Work("Shaft", "Turn", "Turn", "Lathe", 0, irpps.Interval(6), "aborted")
     stops = (Stoppage("machine", "Lathe", 14, 26),)
     history = History(result.instance, 6, (work,), {}, (), None, stoppages=stops, frozen_until=8)
     ax = drawn(irpps.plot_gantt, attrs.evolve(result, history=history))
-    assert {"Core Strip (Fitter), broken off", "down from Mon 4 Jan 20:00 until Tue 5 Jan 08:00"} <= {
+    assert {"Shaft Turn, broken off", "down from Mon 4 Jan 20:00 until Tue 5 Jan 08:00"} <= {
         *texts_of(ax, BarLabels)
     }
     assert "now: Mon 4 Jan 12:00" in [text.get_text() for text in ax.texts]
