@@ -70,6 +70,9 @@ def several(kind: type[T], values: Iterable[T]) -> tuple[T, ...]:
 def set_fields(self: Any, state: Mapping[str, Any]) -> None:
     """A `__setstate__` for attrs classes. What an earlier release pickled lacks the later fields."""
     for one in attrs.fields(type(self)):
-        default = one.default.factory() if hasattr(one.default, "factory") else one.default
-        value = state[one.name] if one.name in state else one.converter(default) if one.converter else default
+        value = state.get(one.name, one.default)
+        if one.name not in state:
+            if hasattr(value, "factory"):
+                value = value.factory(self) if value.takes_self else value.factory()
+            value = one.converter(value) if one.converter else value
         object.__setattr__(self, one.name, value)

@@ -181,3 +181,37 @@ def test_other_layouts(read, text):
 def test_faults_of_a_list(read, rows, settings, fault):
     with pytest.raises(InputError, match=fault):
         read(f"time,EUR/MWh\n{rows}\n", **settings)
+
+
+@pytest.mark.parametrize(
+    ("typed", "price"), [("(17.25)", -0.01725), ("(€17.25)", -0.01725), ("1.725E+01", 0.01725)]
+)
+def test_brackets_and_exponents(read, typed, price):
+    assert read(f"time,EUR/MWh\n2024-03-30 00:00,{typed}\n").prices == ((0, price),)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("valid_from,valid_to", "{start:%FT%T}+01:00,{end:%FT%T}+01:00"),
+        ("start,end", "{start},{end}"),
+        ("end,start", "{end},{start}"),
+        ("Interval Ending", "{end}"),
+        ("Date,Hour Ending", "{start:%F},{hour:02}:00"),
+        ("Date,from,to", "{start:%F},{start:%H:%M},{hour:02}:00"),
+        ("HourUTC,HourDK", "{utc},{start}"),
+    ],
+)
+def test_each_price_holds_from_the_start_of_its_period(read, header, row):
+    hour, starts = timedelta(hours=1), [datetime(2024, 3, 29) + timedelta(hours=n) for n in range(48)]
+    rows = (
+        row.format(start=t, end=t + hour, utc=t - hour, hour=t.hour + 1) + f",{n}"
+        for n, t in enumerate(starts)
+    )
+    tariff = read("\n".join([f"{header},EUR/kWh", *rows]), "2024-03-29 00:00", time_zone="Europe/Berlin")
+    assert tariff.prices[:48] == tuple((n, n) for n in range(48))
+
+
+def test_numbered_hours_are_not_guessed(read):
+    with pytest.raises(InputError, match="type each row's start, as in 13:00"):
+        read("Date,Hour,EUR/MWh\n2024-03-30,1,5\n2024-03-30,2,6\n")

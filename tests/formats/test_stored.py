@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import irpps_deap as irpps
-from tests.shops import ROOT, pump_shop
+from tests.shops import ROOT, pump_shop, roller_shop
 
 STORED = ROOT / "tests" / "stored"
 
@@ -75,6 +75,23 @@ def test_an_instance_with_every_rule():
     instance = irpps.load_instance(STORED / "instance-2.json")
     assert instance == pump_shop()
     assert instance.to_dict() == json.loads((STORED / "instance-2.json").read_text())
+
+
+@pytest.mark.parametrize("name", ["instance-3.json", "tables-3", "tables-3.xlsx"])
+def test_a_shop_with_batches_crews_buffers_and_a_tariff(name):
+    expected = roller_shop().replace(tariff=irpps.Tariff([(0, 0.3), (10, 0.1)], 24))
+    assert irpps.load_instance(STORED / name) == expected
+
+
+def test_a_replan_with_a_batch_and_a_delay():
+    irpps.verify(result := irpps.load_result(STORED / "result-3.json"))
+    assert json.loads(json.dumps(result.to_dict())) == json.loads((STORED / "result-3.json").read_text())
+    assert [(row.batch, row.not_before) for row in result.solutions[0].schedule] == [(1, 10), (1, None)]
+    assert [(work.option, work.also) for work in result.history.work[2:]] == [
+        ("fast", ()),
+        (None, ("Cy", "Jig")),
+    ]
+    irpps.verify(irpps.replan(result, 5, generations=1, workers=1))
 
 
 def test_a_workbook():

@@ -1,8 +1,10 @@
 """Batches, crews, outside work and blocking on lists and in charts."""
 
 import csv
+from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -109,3 +111,13 @@ def test_parts_that_are_away_at_once_have_strips_of_their_own():
     ]
     result = result_of(roller_shop(), [*away, PLAN[1], ("B", "Skin", "Cure", "Kiln")])
     assert [strip[:2] for strip in strips_of(result, result.solutions[0])[1][:3]] == [(0, 2), (0, 1), (1, 2)]
+
+
+def test_all_parts_of_a_batch_wait_with_it_and_only_its_setter_sets_up(tmp_path):
+    result = irpps.load_result(Path(__file__).parents[1] / "stored" / "result-3.json")
+    irpps.export_plan(result, tmp_path / "plan.csv")
+    assert pd.read_csv(tmp_path / "plan.csv")["not_before"].tolist() == [10, 10]
+    shop = roller_shop().replace(setups=[irpps.Setup("Fit", 1, attended=True)])
+    result = irpps.solve(shop, "ensga2", generations=1, workers=1)
+    irpps.export_plan(result, tmp_path / "people.csv", by="person")
+    assert pd.read_csv(tmp_path / "people.csv").dropna(subset="setup_to")["person"].tolist() == ["Ann"]

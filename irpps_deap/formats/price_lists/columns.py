@@ -10,13 +10,29 @@ from irpps_deap.formats.records.prices import price_unit
 from irpps_deap.model.text import listed
 from irpps_deap.model.units.values import Cell, Number
 
-_NUMBER = re.compile(r"[-−–]?[€£$]? ?[-−–]?\d[\d.,' ]*(?:e-?\d+)? ?[€£$]?")
+_NUMBER = re.compile(r"[-−–(]?[€£$]? ?[-−–(]?\d[\d.,' ]*(?:[eE][-+]?\d+)? ?[€£$]?\)?")
+
+_STARTS = {"start", "from", "begin", "beginning", "von"}
+_ENDS = {"end", "ending", "to", "until", "bis", "ende"}
 
 
 class PriceTable(NamedTuple):
     lines: list[Line]  # Below the header.
     headers: dict[int, str]
-    times: int  # The position of the first column of times.
+    times: int  # The position of the column of times.
+
+    @property
+    def gives_ends(self) -> bool:
+        """Whether each time is that until which its price holds. The clock time may have its own column."""
+        first = self.lines[0]
+        alone = stamp_in(first._replace(cells={self.times: first.cells[self.times]}), self.times)
+        return _is_an_end(self.headers[self.times + (alone != stamp_in(first, self.times))])
+
+
+def _is_an_end(header: str) -> bool:
+    words = set(re.findall(r"[A-ZÄÖÜ]+(?![a-z])|[^\W\d_][a-zäöü]*", header))
+    words = {word.casefold() for word in words}
+    return bool(words & _ENDS) and not words & _STARTS
 
 
 def is_number(cell: Cell) -> bool:
@@ -34,7 +50,7 @@ def price_table(grid: Grid) -> PriceTable | None:
             positions = sorted({position for one in (*above, line) for position in one.cells})
             texts = {at: " ".join(str(one.cells.get(at, "")) for one in above).strip() for at in positions}
             headers = {at: text or f"column {at + 1}" for at, text in texts.items()}
-            return PriceTable(grid.lines[index:], headers, dated[0])
+            return PriceTable(grid.lines[index:], headers, min(dated, key=lambda at: _is_an_end(headers[at])))
     return None
 
 

@@ -9,7 +9,9 @@ from zoneinfo import ZoneInfo, available_timezones
 from irpps_deap.dates.reading import (
     EITHER_WAY,
     clock_in,
+    clock_text,
     in_order,
+    is_time_of_day,
     is_whole_date,
     order_shown_by,
     read_datetime,
@@ -20,7 +22,7 @@ from irpps_deap.model.units.values import Cell, Clock, Date
 
 _OFFSET = re.compile(r"(?<=\d)(?:\.0+)? ?(?:(Z|UTC|GMT)|([+-])(\d\d):?(\d\d))$")
 _UNTIL = re.compile(r" [-–] .*| \([A-Z]+\)")
-_IN_UTC, _CENTRAL = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]| ?[+-])"), re.compile(r"\b(CES?T|MES?Z)\b")
+_IN_UTC, _CENTRAL = re.compile(r"(?i)(utc|gmt)(?![a-z]| ?[+-])"), re.compile(r"\b(CES?T|MES?Z)\b")
 
 
 class Stamp(NamedTuple):
@@ -34,6 +36,11 @@ def _text(cell: Cell) -> str:
     return _UNTIL.sub("", cell) if isinstance(cell, str) else ""
 
 
+def _clock_of(cell: Cell) -> timedelta | None:
+    first = cell if isinstance(cell, Clock) else re.split(" ?[-–]", _text(cell))[0]
+    return clock_in(first) if is_time_of_day(first) else None
+
+
 def stamp_in(line: Line, position: int) -> Stamp | None:
     """Of a range, its start. The time of day may stand in the next cell."""
     text, offset, beside = _text(line.cells.get(position, "")), None, line.cells.get(position + 1, "")
@@ -42,14 +49,8 @@ def stamp_in(line: Line, position: int) -> Stamp | None:
         text, offset = text[: found.start()], timedelta(minutes=minutes)
     if not is_whole_date(text):
         return None
-    if (isinstance(beside, Clock) or ":" in _text(beside)) and text.count(":") in (
-        0,
-        2 * text.endswith("00:00:00"),
-    ):
-        if (
-            clock := clock_in(beside if isinstance(beside, Clock) else re.split(" ?[-–]", _text(beside))[0])
-        ) is not None:
-            text = f"{text.removesuffix(' 00:00:00')} {clock}" if clock.days == 0 else text
+    if (":" not in text or text.endswith(" 00:00:00")) and (clock := _clock_of(beside)) is not None:
+        text = f"{text.removesuffix(' 00:00:00')} {clock_text(clock)}"
     return Stamp(text, offset)
 
 

@@ -74,19 +74,25 @@ def _one_each(moments: list[datetime], prices: list[float], origin: datetime) ->
             or that_day[-1] - first >= _HOUR
             or any(len(given[one]) > 2 for one in that_day)
         ):
-            raise InputError(
-                f"it has several prices for {datetime_text(first)}; keep the rows of one zone and auction"
+            has_clock = any(moment.hour for moment in given)
+            advice = (
+                "keep the rows of one zone and auction" if has_clock else "type each row's start, as in 13:00"
             )
+            raise InputError(f"it has several prices for {datetime_text(first)}; {advice}")
         if origin <= first:
             note(f"the clocks go back on {first.date()}, and the hour that comes twice gets its mean price")
     return {moment: round(fmean(own), 12) for moment, own in sorted(given.items())}
 
 
+def _usual_step(moments: list[datetime]) -> timedelta:
+    steps = Counter(later - earlier for earlier, later in pairwise(moments))
+    return max(steps, key=steps.__getitem__, default=_HOUR)
+
+
 def _ending(prices: Prices, now: datetime) -> tuple[datetime, float]:
     """When the last price ends, and the mean of the last week. Holes from `now` on are pointed out."""
     moments = list(prices)
-    steps = Counter(later - earlier for earlier, later in pairwise(moments[-200:]))
-    end = moments[-1] + (step := max(steps, key=steps.__getitem__, default=_HOUR))
+    end = moments[-1] + (step := _usual_step(moments[-200:]))
     if not moments[0] <= now < end:
         span = f"{datetime_text(moments[0])} to {datetime_text(end)}"
         raise InputError(f"its prices are for {span}, and the plan begins at {datetime_text(now)}")
@@ -162,6 +168,10 @@ def load_tariff(
         cells = [line.cells.get(column, "") for line in table.lines]
         reader = PriceReader(cells, grid.delimiter, price_factor(unit, units))
         moments, prices = zip(*_rows(grid, table, column, reader, instance.date_order))
+        if table.gives_ends:
+            note("the list's times are the ends of its periods, so each price holds until its row's time")
+            step = _usual_step(sorted(set(moments)))
+            moments = tuple(moment - step for moment in moments)
         local = stamps.on_the_wall(moments, table.headers[table.times], clock)
         return instance.replace(
             tariff=_tariff(_one_each(local, list(prices), axis.origin), instance, axis, now)

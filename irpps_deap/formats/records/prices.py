@@ -11,7 +11,8 @@ from irpps_deap.model.units.values import Cell, Number
 
 _UNIT = re.compile(r"(?i)([^\W\d_]+\.?|[€£$¢])?\s*(?:/|\bper\b|\bpro\b|_per_)\s*([kmg]?wh|[kmg]j)(?![a-z])")
 _HUNDREDTHS = {"c", "ct", "cts", "cent", "cents", "¢", "p", "pence", "öre", "øre", "rp", "rappen", "snt"}
-_SIGN, _CURRENCY = re.compile(r"^[-−–]\s*(?=.*\d)"), re.compile(r"\s*(?:[€£$]|\b(?:EUR|GBP|USD|CHF)\b)\s*")
+_NEGATIVE = re.compile(r"^[-−–]\s*(.*\d.*)|^\((.*\d.*)\)$")  # Accountants write -5 as (5).
+_CURRENCY = re.compile(r"\s*(?:[€£$]|\b(?:EUR|GBP|USD|CHF)\b)\s*")
 
 
 def price_unit(text: str) -> str | None:
@@ -30,7 +31,7 @@ def price_factor(unit: str, units: Units) -> Fraction:
 def _unsigned(cell: Cell) -> Cell:
     if isinstance(cell, Number):
         return cell._replace(value=abs(cell.value), label="")
-    return _SIGN.sub("", _CURRENCY.sub("", cell)) if isinstance(cell, str) else cell
+    return _NEGATIVE.sub(r"\1\2", _CURRENCY.sub("", cell)) if isinstance(cell, str) else cell
 
 
 class PriceReader:
@@ -42,5 +43,5 @@ class PriceReader:
     def price(self, cell: Cell) -> float:
         if isinstance(cell, Number):
             return float(Fraction(repr(cell.value)) * self._factor)
-        sign = -1 if isinstance(cell, str) and _SIGN.match(_CURRENCY.sub("", cell)) else 1
+        sign = -1 if isinstance(cell, str) and _NEGATIVE.match(_CURRENCY.sub("", cell)) else 1
         return float(sign * Fraction(repr(self._numbers.number(_unsigned(cell)))) * self._factor)

@@ -88,6 +88,8 @@ def _operations(
             )
         taken.update(keys)
         fields["options"].append(option | {"staff": staff, "also": crew.also(record) if crew else ()})
+        if (time := option.get("time")) and (option.get("attended") or 0) > time.high:
+            note(f"{record.place('attended')}: longer than the operation, so its person stays to the end")
         if "attended" in option and not staff:
             record.blame(
                 "attended", "this says how long a person is needed, but the row names no skill or staff"

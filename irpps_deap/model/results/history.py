@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from attrs import field, frozen
 
 from irpps_deap.errors import shown
+from irpps_deap.model.checks import set_fields
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.shop.commitments import Commitments
@@ -182,3 +183,6 @@ class History:
             "carry_on": self.carry_on.to_dict() if self.carry_on else None,
             "instance": self.instance.to_dict(),
         }
+
+
+History.__setstate__ = set_fields  # type: ignore[attr-defined]

@@ -28,7 +28,8 @@ def _saving_line(result: Front, title: str, plan: Solution) -> str:
     saved, count = savings(result, plan), sum(bool(row.not_before) for row in plan.schedule)
     scores = {name: plan.objectives[name].score(result.goal.risk) + amount for name, amount in saved.items()}
     gains = [
-        f"{number_text(amount)} of the {name}" + f" ({amount / (scores[name] or 1):.1%})" * (scores[name] > 0)
+        f"{number_text(amount)} of the {name}"
+        + f" ({amount / (scores[name] or 1):.1%})" * (scores[name] >= amount)
         for name, amount in saved.items()
         if amount > ROUNDING
     ]

@@ -121,6 +121,11 @@ def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry
     whole, begun = shop_and_begun(simulation.result)
     schedule, turns = simulation.plan.schedule, Counter[str | None]()
     batch: list[str] = []
+    waits = {
+        row.batch: row.not_before
+        for row in sorted(schedule, key=lambda row: row.not_before or 0)
+        if row.batch
+    }
     for row, timed in zip(schedule, (high or simulation.result.side(simulation.plan, HIGH)).rows):
         positions[row.machine] += timed.leads
         turns.update(row.terms.crew * timed.leads)
@@ -135,7 +140,7 @@ def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry
             "person": row.staff,
             "turn": turns[row.staff],
             "also": ids_cell(row.also, instance.person),
-            "not_before": row.not_before and rounded(row.not_before),
+            "not_before": (wait := waits[row.batch] if row.batch else row.not_before) and rounded(wait),
             "parts": batch,
             "helpers": {one: turns[one] for one in row.also},
             "attended": timed.job.hours.attended if timed.job.hours.attended < timed.duration else None,
@@ -156,10 +161,13 @@ def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry
 
 
 def _for_its_crew(entry: Entry) -> list[Entry]:
-    helpers = entry.get("helpers", {}).items()
+    helpers, as_helper = (
+        entry.get("helpers", {}).items(),
+        {"helps": entry.get("person"), **dict.fromkeys(_SETUP)},
+    )
     return [
         entry,
-        *(entry | {"person": name, "turn": turn, "helps": entry["person"]} for name, turn in helpers),
+        *(entry | as_helper | {"person": name, "turn": turn} for name, turn in helpers),
     ]
 
 

@@ -175,7 +175,11 @@ def plan_workbook(simulation: Simulation) -> bytes:
     result, (title, *notes) = simulation.result, heading(simulation)
     notes.insert(0, f"{title}; {plan_code(result, simulation.plan)}")
     why = reasons(result, simulation.plan)
-    planned = [one | {"why": why.get(position)} for position, one in enumerate(work_entries(simulation))]
+    shared = {simulation.plan.schedule[position].batch: reason for position, reason in why.items()}
+    planned = [
+        one | {"why": why.get(position) or shared.get(one["batch"])}
+        for position, one in enumerate(work_entries(simulation))
+    ]
     kinds = [by for by in _SHEETS if by != "person" or result.instance.staff]
     sheets = [_list_sheet(simulation, planned, by, notes) for by in kinds]
     if simulation.parts:
