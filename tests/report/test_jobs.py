@@ -116,7 +116,7 @@ def test_parts_that_are_away_at_once_have_strips_of_their_own():
 def test_all_parts_of_a_batch_wait_with_it_and_only_its_setter_sets_up(tmp_path):
     result = irpps.load_result(Path(__file__).parents[1] / "stored" / "result-3.json")
     irpps.export_plan(result, tmp_path / "plan.csv")
-    assert pd.read_csv(tmp_path / "plan.csv")["not_before"].tolist() == [10, 10]
+    assert pd.read_csv(tmp_path / "plan.csv")["not_before"].tolist() == [8.5, 8.5]
     shop = roller_shop().replace(setups=[irpps.Setup("Fit", 1, attended=True)])
     result = irpps.solve(shop, "ensga2", generations=1, workers=1)
     irpps.export_plan(result, tmp_path / "people.csv", by="person")

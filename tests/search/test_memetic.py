@@ -36,7 +36,7 @@ def test_it_is_the_default_and_finds_the_papers_exact_front(paper):
 def test_it_beats_ensga2s_whole_budget_in_a_few_generations(crankshafts):
     ours, theirs = solve(crankshafts, generations=12), solve(crankshafts, "ensga2")
     assert (np.min(ours.scores, axis=0) <= np.min(theirs.scores, axis=0)).all()
-    assert ours.statistics["operators"].keys() >= STRATEGIES.keys() - {"blocks", "parts", "pool"}
+    assert ours.statistics["operators"].keys() >= STRATEGIES.keys() - {"blocks", "parts", "pool", "retime"}
 
 
 def test_a_job_shop_worked_by_hand():

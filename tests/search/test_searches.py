@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from irpps_deap import Goal, ensga2, replay
+from irpps_deap import Goal, Tariff, ensga2, replay
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.search import annealing
 from irpps_deap.search.aims import make_aim
@@ -30,17 +30,27 @@ def climber_on(instance, goal, seed=0):
     return climber
 
 
+def priced(instance):
+    return PRICED if instance.tariff else PRICED[:-1]
+
+
+def with_tariffs(shops):
+    tariff = st.none() | st.just(Tariff([(0, 0.3), (3, -0.1), (4.5, 0.7)], period=7))
+    return st.builds(lambda shop, prices: shop.replace(tariff=prices), shops, tariff)
+
+
 def true_scores(climber, genes):
-    plan = replay(climber.problem.instance, climber.problem.decode(genes).schedule, PRICED)
-    return Goal(PRICED).scores(plan.objectives)
+    instance = climber.problem.instance
+    plan = replay(instance, climber.problem.decode(genes).schedule, priced(instance))
+    return Goal(priced(instance)).scores(plan.objectives)
 
 
 @pytest.mark.parametrize(("names_people", "placing"), [(0, 0), (1, 0), (0, 0.7)])
-@given(with_work(any_shops()), st.integers(0, 99))
+@given(with_tariffs(with_work(any_shops())), st.integers(0, 99))
 def test_what_the_annealing_keeps_up_step_by_step_equals_the_plain_replay(
     names_people, placing, instance, seed
 ):
-    climber = climber_on(instance, Goal(PRICED), seed)
+    climber = climber_on(instance, Goal(priced(instance)), seed)
     # One long sweep, so that the sums are never made anew.
     settings, climber.state["margin"] = climber.annealing.settings, 1
     settings["placing"], settings["hope"] = placing, 1e9
@@ -57,7 +67,8 @@ def test_what_the_annealing_keeps_up_step_by_step_equals_the_plain_replay(
         20_000.0,
         climber.jobs,
     )
-    assert climber.figures()[0] == pytest.approx(true_scores(climber, climber.genes()), abs=1e-6)
+    scores = true_scores(climber, climber.genes())
+    assert climber.figures()[0][: len(scores)] == pytest.approx(scores, abs=1e-6)
 
 
 def queues(climber):
@@ -74,7 +85,7 @@ def queues(climber):
 
 @given(with_work(shops_without_jobs()), st.integers(0, 99))
 def test_a_move_to_a_promising_place_moves_nothing_else_and_keeps_the_links_true(instance, seed):
-    climber = climber_on(instance, Goal(PRICED), seed)
+    climber = climber_on(instance, Goal(priced(instance)), seed)
     settings, outlooks, size = climber.annealing.settings, climber.table.outlooks, climber.problem.size
     settings["placing"] = settings["takes_one"] = 1
     settings["temperature"] = settings["noise"] = climber.state["margin"] = 1e9
@@ -126,9 +137,9 @@ def test_work_in_a_gap_delays_nothing(instance, seed):
 
 
 @pytest.mark.parametrize("strategy", sorted(STRATEGIES.keys() - {"blocks"}))
-@given(with_work(any_shops()), st.integers(0, 99))
+@given(with_tariffs(with_work(any_shops())), st.integers(0, 99))
 def test_a_strategy_gives_valid_plans_and_knows_what_its_best_costs(strategy, instance, seed):
-    climber = climber_on(instance, Goal(PRICED), seed)
+    climber = climber_on(instance, Goal(priced(instance)), seed)
     before = climber.cost()
     STRATEGIES[strategy](climber, 10_000, Random(seed))
     best, *_ = (sum(true_scores(climber, genes)) for genes in [climber.best, *climber.found, climber.genes()])

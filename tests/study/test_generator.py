@@ -1,7 +1,7 @@
 import pytest
 
 from irpps_deap import InputError, generate, load_instance
-from irpps_deap.study.generator.rules import RULES
+from irpps_deap.study.generator.rules import GROUPS, RULES
 from tests.shops import ROOT
 
 
@@ -39,19 +39,32 @@ def rules_in(shop):
         "transport": shop.transport and any(operation.rest.high for operation in shop.operations),
         "costs": any(option.cost for option in shop.option.values()),
         "due": any(part.due for part in shop.parts),
+        "batches": any(machine.capacity for machine in shop.machines),
+        "tending": any(option.attended is not None for option in shop.option.values()),
+        "crews": any(option.also for option in shop.option.values()),
+        "speeds": any(option.id for option in shop.option.values()),
+        "outside": any(machine.outside for machine in shop.machines),
+        "buffers": shop.has_buffers,
+        "base_power": shop.base_power,
     }
     return [name for name, sign in signs.items() if sign]
 
 
 @pytest.mark.parametrize("rule", RULES)
 def test_a_rule_adds_itself_and_no_other(rule):
-    assert rules_in(generate(10, 6, rules=[rule])) == [rule]
+    brought = {"tending": {"staff"}, "outside": {"costs"}}.get(rule, set())
+    assert set(rules_in(generate(10, 6, rules=[rule]))) == {rule, *brought}
 
 
 def test_all_rules():
     shop = generate(8, 6, rules="all")
-    assert rules_in(shop) == list(RULES)
-    assert shop == generate(8, 6, rules=", ".join(reversed(RULES))) != generate(8, 6, seed=2, rules="all")
+    assert rules_in(shop) == GROUPS["all"]
+    assert rules_in(generate(8, 6, rules="everything")) == list(RULES)
+    assert (
+        shop
+        == generate(8, 6, rules=", ".join(reversed(GROUPS["all"])))
+        != generate(8, 6, seed=2, rules="all")
+    )
     waits = [(), ("P1",), ("P1",), ("P1",), ("P2", "P3", "P4"), (), ("P6",), ("P7",)]
     assert [part.after for part in shop.parts] == waits
     assert [part.id for part in shop.parts if part.due] == ["P5", "P8"]

@@ -175,9 +175,9 @@ def plan_workbook(simulation: Simulation) -> bytes:
     result, (title, *notes) = simulation.result, heading(simulation)
     notes.insert(0, f"{title}; {plan_code(result, simulation.plan)}")
     why = reasons(result, simulation.plan)
-    shared = {simulation.plan.schedule[position].batch: reason for position, reason in why.items()}
+    shared = {batch: why[position] for position in why if (batch := simulation.plan.schedule[position].batch)}
     planned = [
-        one | {"why": why.get(position) or shared.get(one["batch"])}
+        one | {"why": why.get(position) or shared.get(one.get("batch", 0))}
         for position, one in enumerate(work_entries(simulation))
     ]
     kinds = [by for by in _SHEETS if by != "person" or result.instance.staff]
