@@ -42,12 +42,13 @@ def _needs_guiding(toolbox: Toolbox) -> bool:
 def start_for(offspring: Chromosome, aim: Aim, run: Run, rng: Random = RANDOM) -> Chromosome:
     """The plan that a task begins from."""
     toolbox, archive, log = run.toolbox, run.archive, run.logbook
-    name, *others = toolbox.goal.objectives
-    if others and rng.random() < PACING.from_the_archive:
-        return archive.known[aim_costs(aim, toolbox.goal, archive.scores).argmin()]
-    is_stuck = not others and len(log) > PACING.stuck and log[-1][name] == log[-1 - PACING.stuck][name]
+    names = toolbox.goal.objectives
+    signs = (*names, "front") if len(names) > 1 else names
+    is_stuck = len(log) > PACING.stuck and all(log[-1][one] == log[-1 - PACING.stuck][one] for one in signs)
     if is_stuck and rng.random() < PACING.fresh:
         return toolbox.repair(toolbox.individual())
+    if len(names) > 1 and rng.random() < (PACING.fresh if is_stuck else PACING.from_the_archive):
+        return archive.known[aim_costs(aim, toolbox.goal, archive.scores).argmin()]
     return offspring if can_settle(run) else rng.choice(run.population)
 
 
