@@ -44,7 +44,9 @@ def start_for(offspring: Chromosome, aim: Aim, run: Run, rng: Random = RANDOM) -
     toolbox, archive, log = run.toolbox, run.archive, run.logbook
     names = toolbox.goal.objectives
     signs = (*names, "front") if len(names) > 1 else names
-    is_stuck = len(log) > PACING.stuck and all(log[-1][one] == log[-1 - PACING.stuck][one] for one in signs)
+    recent = {tuple(entry[one] for one in signs) for entry in log[-1 - PACING.stuck :]}
+    # A full archive keeps its size while it improves.
+    is_stuck = len(log) > PACING.stuck and len(recent) == 1 and len(archive) < max(2, archive.size)
     if is_stuck and rng.random() < PACING.fresh:
         return toolbox.repair(toolbox.individual())
     if len(names) > 1 and rng.random() < (PACING.fresh if is_stuck else PACING.from_the_archive):

@@ -74,7 +74,8 @@ def pace_of(run: Run, strategies: Sequence[str], headings: Sequence[str]) -> Pac
     problem, ends, workers = run.toolbox.problem, run.toolbox.goal.objectives, run.workers
     usual, total = Pace(_usual_work(run), strategies, headings), _total_work(run.budget, workers)
     may_be_long = "rebuild" in strategies and GUIDED not in strategies and problem.size <= PACING.long_genes
-    if not total or len(ends) == 1 or not may_be_long:
+    # With jobs a new plan settles so slowly that going on from the best ones pays more.
+    if not total or len(ends) == 1 or not may_be_long or (problem.shop.rules.has_jobs and run.generation):
         return usual
     work = min(
         PACING.laying_out[not problem.shop.rules.is_plain] * problem.size**2, total / PACING.fewest_long

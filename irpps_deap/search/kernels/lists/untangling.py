@@ -218,6 +218,8 @@ def untangle(
             blocker, blocked = _blocker(shop, table, mover, knots, first, rank, count, yields)
         for gene in order[first : max(turn, last + 1)]:
             knots.placed[gene], knots.pending[shop.genes[gene].part] = _SETTLED, 0
+        for gene in mover.carried[first:rank]:  # A batch may have brought genes from further on.
+            knots.placed[gene] = _SETTLED
         if not count:
             for index in range(first, turn):
                 order[index] = mover.carried[index]
