@@ -16,6 +16,8 @@ from .formats.load_and_save import load_result as load_result
 from .formats.load_and_save import save_instance as save_instance
 from .formats.price_lists.tariff_file import load_tariff as load_tariff
 from .formats.tables.parts import load_parts as load_parts
+from .learning.learn import Learning as Learning
+from .learning.learn import learn as learn
 from .model.goals.goal import Goal as Goal
 from .model.goals.own import option_sum as option_sum
 from .model.interval import Interval as Interval

@@ -1,9 +1,9 @@
 """What a replan gains over carrying on, in simulated days with a breakdown and an urgent part."""
 
 import argparse
-from collections import Counter
 from pathlib import Path
 from random import Random
+from typing import Any
 
 import attrs
 import pandas as pd
@@ -14,32 +14,36 @@ OBJECTIVES = ("energy", "makespan", "tardiness")
 URGENT = "urgent"
 
 
-def morning_plan(day: int, rng: Random) -> irpps.Result:
+def morning_plan(day: int, shop_rules: str, rng: Random) -> irpps.Result:
     """Due dates lie between 0.4 and 1.2 times the makespan of a quick first plan."""
-    shop = irpps.generate(20, 8, 1 + day % 4, day)
+    shop = irpps.generate(20, 8, 1 + day % 4, day, shop_rules or ())
     length = irpps.pick(irpps.solve(shop, generations=3)).objectives["makespan"].centre
+    awaited = {name for part in shop.parts for name in part.after}
     parts = [
         attrs.evolve(p, due=rng.uniform(0.4, 1.2) * length, priority=rng.choice((1, 1, 2)))
+        if p.id not in awaited else p
         for p in shop.parts
     ]
     return irpps.solve(shop.replace(parts=parts), objectives=OBJECTIVES, seed=day)
 
 
-def progress_until(instance: irpps.Instance, plan: irpps.Solution, now: float, rng: Random) -> list[tuple]:
-    free, rows = Counter(), []
-    for part, feature, operation, machine, *_ in plan.schedule:
-        start = max(free["part", part], free["machine", machine])
-        end = free["part", part] = free["machine", machine] = start + rng.uniform(
-            *next(one.time for one in instance.operation[operation].options if one.machine == machine)
-        )
-        if start < now:
-            rows.append((part, operation, machine, start, end if end <= now else None, feature))
-    return rows
+def progress_until(instance: irpps.Instance, plan: irpps.Solution, now: float, rng: Random) -> list[Any]:
+    """The plan, replayed in a shop whose times are drawn from their ranges."""
+    drawn = [
+        one.replace(options=[option.replace(time=rng.uniform(*option.time)) for option in one.options])
+        for one in instance.operations
+    ]
+    rows = irpps.replay(instance.replace(operations=drawn), plan.schedule).schedule
+    return [
+        (row.part, row.operation, row.machine, row.start.low, row.end.low if row.end.low <= now else None, row.feature, row.staff)
+        for row in rows
+        if row.start.low < now
+    ]
 
 
-def simulated_day(day: int, mornings: Path, rules: list[str]) -> list[dict]:
-    if not (saved := mornings / f"day-{day}.json").exists():
-        morning_plan(day, Random(day)).save(saved)
+def simulated_day(day: int, mornings: Path, rules: list[str], shop_rules: str) -> list[dict]:
+    if not (saved := mornings / f"day-{day}{shop_rules}.json").exists():
+        morning_plan(day, shop_rules, Random(day)).save(saved)
     first, rng = irpps.load_result(saved), Random(f"events {day}")
     instance, plan = first.instance, irpps.pick(first)
     length = plan.objectives["makespan"].centre
@@ -75,6 +79,8 @@ def simulated_day(day: int, mornings: Path, rules: list[str]) -> list[dict]:
                 "tardiness": means["tardiness"],
                 "urgent part on time (%)": 100 * (urgent_end <= new.instance.part[URGENT].due),
                 "changed (%)": 100 * sum(changes) / len(new.history.followed),
+                "tardiness score": option.objectives["tardiness"].score(new.goal.risk),
+                "changes": sum(changes),
             }
         )
     return rows
@@ -83,19 +89,24 @@ def simulated_day(day: int, mornings: Path, rules: list[str]) -> list[dict]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=20)
-    parser.add_argument("--rules", default="slot-in,stable,balanced,recommended")
+    parser.add_argument("--rules", default="slot-in,stable,practical,balanced,recommended,tardiness")
+    parser.add_argument("--shop-rules", default="", help="as for `irpps generate --rules`, such as all")
     parser.add_argument(
         "--mornings", type=Path, default=Path("out/mornings"), help="first plans are kept here"
     )
     arguments = parser.parse_args()
     arguments.mornings.mkdir(parents=True, exist_ok=True)
     every = (
-        simulated_day(day, arguments.mornings, arguments.rules.split(","))
+        simulated_day(day, arguments.mornings, arguments.rules.split(","), arguments.shop_rules)
         for day in range(1, arguments.days + 1)
     )
     days = pd.DataFrame(row for rows in every for row in rows)
     print("Means over the days, of the simulated means of the remaining work:")
     print(days.groupby("option", sort=False).mean().round(1).to_string())
+    late, changes = (days.groupby("option")[name].sum() for name in ("tardiness score", "changes"))
+    for least in {"recommended", "tardiness"} & {*late.index} if {"practical", "slot-in"} <= {*late.index} else ():
+        won = (late["slot-in"] - late["practical"]) / (late["slot-in"] - late[least])
+        print(f"Beside {least}, practical wins {won:.1%} with {changes['practical'] / changes[least]:.1%} of the changes.")
 
 
 if __name__ == "__main__":

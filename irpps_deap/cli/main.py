@@ -29,6 +29,7 @@ for command in (
     plans.export,
     plans.simulate,
     replanning.replan,
+    shops.learn,
     solving.verify,
     shops.convert,
     studies.generate,

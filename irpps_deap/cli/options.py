@@ -61,9 +61,9 @@ Pick = Annotated[
     str | None,
     Option(
         metavar="RULE",
-        help="recommended, balanced, an objective or a plan's number; after a replan also stable, slot-in or "
-        "carry-on. Limits on worst cases may follow: 'energy,makespan<=80'. Default: the shop's pick, "
-        "or balanced.",
+        help="recommended, balanced, an objective or a plan's number; after a replan also practical, stable, "
+        "slot-in or carry-on. Limits on worst cases may follow: 'energy,makespan<=80'. "
+        "Default: the shop's pick, or balanced.",
     ),
 ]
 

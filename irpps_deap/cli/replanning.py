@@ -36,7 +36,7 @@ def replan(
         Option(
             metavar="DONE.csv",
             help="A filled-in list from `export`, or rows of part, operation, machine, start, end. "
-            "Default: the plan, at midpoint times.",
+            "A tick can stand for a time. Default: the plan, at midpoint times.",
         ),
     ] = None,
     down: Annotated[
@@ -65,7 +65,11 @@ def replan(
         Option(metavar="PART:FEATURE", help="A defect that needs no repair. May be repeated."),
     ] = None,
     hold: Annotated[
-        list[str] | None, Option(metavar="PART:UNTIL", help="A part that must wait. May be repeated.")
+        list[str] | None,
+        Option(
+            metavar="PART[:OPERATION]:UNTIL",
+            help="A part that must wait, from now or from that operation on. May be repeated.",
+        ),
     ] = None,
     lift: Annotated[
         list[str] | None,
@@ -75,7 +79,10 @@ def replan(
         ),
     ] = None,
     algorithm: options.Algorithm = "memetic",
-    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds of search. Default: 2.")] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="S", help="Seconds of search. Default: 2 to 30, by the work that remains."),
+    ] = None,
     generations: options.Generations = None,
     seed: options.Seed = 1,
     workers: options.WorkerCount = None,
@@ -94,8 +101,9 @@ def replan(
     pin: Annotated[
         list[str] | None,
         Option(
-            metavar="PART[:OPERATION[:MACHINE]]",
-            help="Keep work on its machine, or on this one. May be repeated; 'none' lifts earlier pins.",
+            metavar="PART[:OPERATION[:WHO]][@T]",
+            help="Keep work on its machine, or give it to this machine or person, or start it at a time. "
+            "May be repeated; 'none' lifts earlier pins.",
         ),
     ] = None,
     delay: options.Delay = None,
@@ -103,6 +111,28 @@ def replan(
     zone: options.Zone = None,
     price_unit: options.PriceUnit = None,
     time_zone: options.TimeZone = None,
+    shop: Annotated[
+        Path | None,
+        Option(metavar="CHANGED.xlsx", help="The shop with other hours, people, machines, repairs or times."),
+    ] = None,
+    overtime: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[WHO:]FROM..UNTIL",
+            help="Extra hours for all, or for a person, a machine or a calendar. May be repeated.",
+        ),
+    ] = None,
+    redo: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PART[:OPERATION]",
+            help="Repeat a part's last step, or all from this one on. May be repeated.",
+        ),
+    ] = None,
+    back: Annotated[
+        list[str] | None,
+        Option(metavar="PART[:T]", help="When a part that is outside or resting is back. May be repeated."),
+    ] = None,
 ) -> None:
     """Plan the rest of the day again, after what has happened."""
     from irpps_deap.replanning.progress.followed_plan import followed_plan
@@ -117,6 +147,7 @@ def replan(
         progress,
         update_parts,
         tariff,
+        shop,
         Path(algorithm),
     )
     loaded, _ = picked(result, pick, date_order)
@@ -146,6 +177,10 @@ def replan(
         freeze=freeze,
         pin=pin or (),
         tariff=tariff and priced.tariff,
+        shop=shop,
+        overtime=overtime or (),
+        redo=redo or (),
+        back=back or (),
         delay=delay,
         algorithm=algorithm,
         time_limit=time_limit,

@@ -1,6 +1,7 @@
-"""`irpps template` and `irpps convert`."""
+"""`irpps template`, `irpps convert` and `irpps learn`."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,7 @@ from irpps_deap.cli import options
 from irpps_deap.cli.options import DateOrder, Encoding, Force, Origin, Parts
 from irpps_deap.cli.overwriting import only_a_shop
 from irpps_deap.cli.terminal import refuse_inputs, say
-from irpps_deap.errors import InputError
+from irpps_deap.errors import InputError, shown
 from irpps_deap.files import write_file
 from irpps_deap.model.text import counted
 
@@ -102,3 +103,41 @@ def convert(
     irpps.save_instance(instance, target)
     machines, saved = counted(len(instance.machines), "machine"), counted(len(instance.parts), "part")
     say(f"Saved {machines} and {saved} to {target}")
+
+
+def learn(
+    shop: Annotated[Path, Argument(metavar="SHOP", help="Anything that `solve` reads.")],
+    records: Annotated[
+        list[Path],
+        Argument(
+            metavar="RECORD...", help="Replans, filled-in lists, or tables of operation, machine and time."
+        ),
+    ],
+    output: Annotated[
+        Path | None, Option("-o", "--output", metavar="SHOP", help=f"Gets the proposed ranges: {_FORMS}.")
+    ] = None,
+    coverage: Annotated[
+        str, Option(metavar="PERCENT", help="The share of times that a range is to hold, from 50 to 99.")
+    ] = "80",
+    encoding: Encoding = None,
+    force: Force = False,
+    origin: Annotated[
+        str | None, Option(metavar="DATE", help="That of the lists' plan, if it is not the shop's.")
+    ] = None,
+    date_order: DateOrder = None,
+) -> None:
+    """Show how often the shop's ranges held, and propose better ones."""
+    if not re.fullmatch(r"([5-9]\d(\.\d+)?) ?%?|0?\.[5-9]\d*", coverage):
+        raise InputError(f"--coverage: expected a percentage from 50 to 99, not {shown(coverage)}")
+    share, instance = float(coverage.rstrip("%")), load_shop(shop, None, encoding, None, None, date_order)
+    if output:
+        refuse_inputs(output, shop, *records)
+        if not force:
+            only_a_shop(output, instance.version)
+    found = irpps.learn(
+        instance, *records, coverage=share / 100 if share > 1 else share, encoding=encoding, origin=origin
+    )
+    say(str(found))
+    if output:
+        irpps.save_instance(found.instance, output)
+    say(f"Saved the shop with these ranges to {output}" if output else "To save them, add -o NEW-SHOP.xlsx")

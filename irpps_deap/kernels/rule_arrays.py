@@ -55,6 +55,7 @@ def _has_rules(instance: Instance) -> bool:
     listed = (
         instance.calendars or instance.staff or instance.setups or instance.transport or instance.has_jobs
     )
+    listed = listed or bool(instance.commitments.not_before)
     listed = listed or any(
         step.not_before for route in instance.commitments.routes.values() for step in route
     )

@@ -166,13 +166,20 @@ def _options(
 
 def candidate_routes(instance: Instance, part: str, feature: str) -> Candidates:
     """As the route layer numbers them."""
+    held = instance.commitments.not_before
     if fixed := instance.commitments.routes.get((part, feature)):
         return (fixed,)
     routes = instance.routes_for(part, feature)
-    if instance.fits_everywhere(part):
+    if instance.fits_everywhere(part) and not (
+        held and any((part, name) in held for one in routes for name in one)
+    ):
         return routes
     return tuple(
-        tuple(FixedStep(name, instance.choices_for(part, name)) for name in route) for route in routes
+        tuple(
+            FixedStep(name, instance.choices_for(part, name), not_before=held.get((part, name), 0.0))
+            for name in route
+        )
+        for route in routes
     )
 
 

@@ -66,7 +66,7 @@ def _within(result: Result, limits: Sequence[Limit]) -> list[int]:
 
 
 def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
-    if name in RULES:
+    if name in RULES and name not in result.goal.own:
         return RULES[name](result, allowed)
     if name == "slot_in" and name not in result.goal.own:
         if (index := slot_in(result, allowed)) is None:
@@ -85,7 +85,7 @@ def _by_name(result: Result, name: str, allowed: Sequence[int]) -> int:
         known = [
             *COMPROMISES,
             *_names(result),
-            *(["stable", SLOT_IN, CARRY_ON] if result.history else []),
+            *(["practical", "stable", SLOT_IN, CARRY_ON] if result.history else []),
         ]
         raise InputError(f"{unknown('rule', name, known)}; a limit is written as 'makespan<=80'")
     return allowed[knee_points.least([values[index] for index in allowed], scores)]
@@ -97,7 +97,7 @@ def default_rule(result: Result) -> str:
 
 
 def pick(result: Result, rule: Rule = None) -> Solution:
-    """The plan that a rule names: `recommended`, `balanced`, an objective, a number, `stable` or `carry-on`.
+    """The plan that a rule names: `recommended`, `balanced`, an objective, a number, `practical` and so on.
 
     Limits on worst cases may follow, as in `energy, makespan<=80`. The default is the shop's own pick.
     """
@@ -124,7 +124,7 @@ def pick(result: Result, rule: Rule = None) -> Solution:
             if int(name) - 1 not in allowed:
                 raise InputError(f"plan {name} does not keep the limits")
             return result.solutions[int(name) - 1]
-        if name in ("stable", "slot_in", "carry_on") and name not in own and not result.history:
+        if name in ("stable", "practical", "slot_in", "carry_on") and name not in own and not result.history:
             raise InputError("this result is a first plan, and the rule picks from one that `replan` wrote")
         if name == "carry_on" and result.history:
             if limits:

@@ -24,9 +24,9 @@ def _nearest(instance: Instance, part: str, operation: str, old: Step | None = N
     machine, (person, name, *_) = (old[3], terms_of(old)) if old else (None, NO_TERMS)
     choices = [instance.choices[operation][index] for index in instance.choices_for(part, operation)]
     there = [choice for choice in choices if choice[0].machine == machine]
+    there = [choice for choice in there if choice[1] == person] or there
     alike = [choice for choice in there if choice[0].id == name]
-    same = [choice for choice in alike or there if choice[1] == person]
-    return min(same or alike or there or choices, key=lambda choice: choice[0].time)
+    return min(alike or there or choices, key=lambda choice: choice[0].time)
 
 
 def _step(instance: Instance, part: str, feature: str, operation: str, old: Step | None) -> Step:
@@ -36,9 +36,10 @@ def _step(instance: Instance, part: str, feature: str, operation: str, old: Step
     return (part, feature, operation, option.machine, *Terms(person, option.id, also, batch).trimmed())
 
 
-def moved_to(instance: Instance, step: Step, machine: str) -> Step:
+def moved_to(instance: Instance, step: Step, machine: str, person: str | None = None) -> Step:
     """The step on a machine that can do it, with its people if they can work there."""
     terms = terms_of(step) if machine == step[3] else terms_of(step)._replace(batch=None)
+    terms = terms._replace(staff=person, batch=None) if person and person != terms.staff else terms
     return _step(instance, step[0], step[1], step[2], (*step[:3], machine, *terms))
 
 
@@ -98,7 +99,7 @@ def with_old_delays(instance: Instance, plan: Solution, old: Solution, now: floa
 
 def as_a_plan(instance: Instance, steps: Sequence[Step]) -> Solution:
     """Steps in an allowed order, with as few changes as their batches and the buffers need."""
-    if not instance.has_jobs:
+    if not instance.has_jobs and not instance.commitments.not_before:
         return replay(instance, steps, OBJECTIVES)
     problem = Problem(instance)
     try:

@@ -10,6 +10,7 @@ from irpps_deap.errors import shown
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.replay import HIGH, LOW, Plan
 from irpps_deap.model.plans.timing import Floor
+from irpps_deap.model.plans.validity import row_fault
 from irpps_deap.model.results.history import History, Step, Work, person_of
 from irpps_deap.model.shop.entities import Machine
 from irpps_deap.model.shop.instance import Instance
@@ -80,6 +81,17 @@ def _prepared_for(whole: Instance, machine: str, family: str) -> tuple[str, list
     return name, [Setup(family, Interval(0), name, machine), *copies]
 
 
+def as_changed(earlier: Instance, shop: Instance) -> Instance:
+    """A changed shop, with each machine as the last replan left it."""
+    machines = [
+        one.replace(family=was.family, ready=was.ready)
+        for one in shop.machines
+        for was in [earlier.machine.get(one.id, one)]
+    ]
+    own = (one for one in earlier.setups if one.from_ and " (set up)" in one.from_ and one not in shop.setups)
+    return shop.replace(machines=machines, setups=[*shop.setups, *own])
+
+
 def with_setups(
     remaining: Instance,
     earlier: Instance,
@@ -103,7 +115,7 @@ def with_setups(
     for machine in as_left.machines:
         family, ready = machine.family, machine.ready
         # Where a set-up may have had to wait, for a place or a person, it is taken not to have begun.
-        if (step := next_step.get(machine.id)) and machine.buffer is None:
+        if (step := next_step.get(machine.id)) and machine.buffer is None and not row_fault(as_left, step):
             low, high = (floor.dispatch([step]) for floor in floors)
             is_by_hand = high.setup and high.setup.attended and person_of(step)
             is_lost = machine.id in history.down and high.prepared > now + INSTANT

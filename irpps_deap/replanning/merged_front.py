@@ -67,7 +67,9 @@ def with_history(
     history, notes, searched = situation.history, list(notes), situation.remaining
     found = attrs.evolve(
         found,
-        instance=searched.replace(commitments=Commitments()) if searched.commitments.waiting else searched,
+        instance=searched
+        if searched.commitments == Commitments()
+        else searched.replace(commitments=Commitments()),
     )
     stated = partial(standing_alone, searched=searched, stated=found.instance)
     if history.carry_on:

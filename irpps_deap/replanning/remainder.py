@@ -32,7 +32,9 @@ def _as_it_lies(part: Part, work: Sequence[Work], whole: Instance, now: float) -
         return part
     last = work[-1]
     leaves = (
-        last.end
+        Interval(last.back)
+        if last.back is not None and last.state == "done" and not whole.machine[last.machine].outside
+        else last.end
         if last.state == "aborted"
         else may_leave(whole.operation[last.operation], last.end, Interval.of)
     )

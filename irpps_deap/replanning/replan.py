@@ -15,6 +15,7 @@ from irpps_deap.dates.limits import constraints_in_numbers
 from irpps_deap.dates.points import When, read_flag
 from irpps_deap.dates.roles import NOW
 from irpps_deap.errors import InputError, WorkerLost, at, require_whole
+from irpps_deap.files import PathLike
 from irpps_deap.formats.tables.progress import Progress
 from irpps_deap.model.results.result import Result, require_result
 from irpps_deap.model.shop.commitments import Commitments
@@ -36,9 +37,13 @@ from irpps_deap.runtime.budget import Budget
 from irpps_deap.runtime.evaluation import needs_judging
 from irpps_deap.runtime.process_state import seeded
 
-REPLAN_SECONDS = 2
+# The default time limit: so long for each operation that remains, within bounds.
+_SECONDS_AN_OPERATION, _LEAST_SECONDS, _MOST_SECONDS = 0.035, 2, 30
 # Of a time limit, what the plans that change little get.
 _STABLE_SHARE, _MOST_STABLE_SECONDS = 0.4, 10
+_BETWEEN_SHARE = (
+    0.4  # Where tardiness counts, this comes off the top, for the plans between those and the rest.
+)
 
 
 def replan(
@@ -58,6 +63,10 @@ def replan(
     freeze: Freeze | None = None,
     pin: Pins = (),
     tariff: Tariff | None = None,
+    shop: Instance | PathLike | None = None,
+    overtime: Entries = (),
+    redo: Entries = (),
+    back: Entries = (),
     **settings: Any,
 ) -> Result:
     """Search for the front of the work that remains at `now`, starting from the plan that `pick` names.
@@ -69,7 +78,9 @@ def replan(
     times, and `lift` names those whose holds or stoppages are taken back. Work that starts within
     `freeze` stays as planned, and `pin` keeps operations on a machine. The other keywords go to `solve`; the
     objectives, the risk and the limits default to the result's. An exported list that was filled in is
-    progress too, and names its plan itself. `tariff` replaces the shop's.
+    progress too, and names its plan itself. `tariff` replaces the shop's, and `shop` all of it but its parts.
+    `overtime` maps ids to (from, until) pairs, `redo` maps parts to the step from which they are repeated,
+    and `back` maps parts that are outside or resting to the time at which they are back.
     """
     require_result(result)
     result.refuse_own_times("replan")
@@ -77,14 +88,15 @@ def replan(
         now = read_flag(now, NOW, result.instance, after=result.now)
     if "constraints" in settings:
         settings["constraints"] = constraints_in_numbers(settings["constraints"], result.instance, now)
-    events = Events(down, absent, update_parts, cancel, drop, hold, lift, tariff)
+    events = Events(down, absent, update_parts, cancel, drop, hold, lift, tariff, shop, overtime, redo, back)
     followed = followed_plan(result, pick, progress)
     situation = assess(result, followed.plan, now, progress, events, encoding)
     situation = situation._replace(history=followed.recorded_in(situation.history, result))
     situation, commitments = with_stability(situation, result, followed.plan, freeze, pin)
     settings = {name: value for name, value in settings.items() if value is not None}
     if not settings.keys() & {"time_limit", "generations", "evaluations"}:
-        settings["time_limit"] = REPLAN_SECONDS
+        seconds = round(_SECONDS_AN_OPERATION * len(situation.start.schedule))
+        settings["time_limit"] = min(_MOST_SECONDS, max(_LEAST_SECONDS, seconds))
     require_whole("seed", settings.setdefault("seed", 1), 0)
     with types_restored():
         return _searched(result, situation, commitments, settings)
@@ -124,22 +136,27 @@ def _searched(
     budget = Budget(*map(settings.get, ("generations", "evaluations", "time_limit")))
     limit, seed = budget.time_limit, Random(int(settings["seed"])).getrandbits(63)
     search, begun = StableSearch(problem, goal, situation.history, situation.start, seed), time.monotonic()
-    allowed = math.inf if limit is None else min(_MOST_STABLE_SECONDS, _STABLE_SHARE * limit)
-    stable = list(search.plans(allowed, repeats=not budget.sole_time_limit))
+    repeats = not budget.sole_time_limit
+    later = (math.inf if limit is None else _BETWEEN_SHARE * limit) if goal.heeds_due_dates else 0
+    first = math.inf if limit is None else limit - later
+    stable = list(search.plans(min(_MOST_STABLE_SECONDS, _STABLE_SHARE * first) if limit else first, repeats))
+    rest = {} if limit is None else {"time_limit": max(first - (time.monotonic() - begun), first / 2)}
     seconds = time.monotonic() - begun
-    rest: dict[str, Any] = {} if limit is None else {"time_limit": max(limit - seconds, limit / 2)}
 
-    def completed(found: Result) -> Result:
-        found = attrs.evolve(
-            found,
+    def completed(found: Result, goes_on: bool = False) -> Result:
+        merged, begun = with_history(found, situation, stable, toolbox, goal, notes), time.monotonic()
+        if goes_on and later and merged.standings and (more := list(search.between(merged, later, repeats))):
+            merged = with_history(found, situation, [*stable, *more], toolbox, goal, notes)
+        spent = found.statistics["seconds"] + seconds + time.monotonic() - begun
+        return attrs.evolve(
+            merged,
             settings={**found.settings, **dict.fromkeys(rest, limit)},
-            statistics={**found.statistics, "seconds": round(found.statistics["seconds"] + seconds, 3)},
+            statistics={**found.statistics, "seconds": round(spent, 3)},
         )
-        return with_history(found, situation, stable, toolbox, goal, notes)
 
     settings |= {**rest, "algorithm": algorithm}
     try:
-        return completed(solve(instance, start=[situation.start, *stable], **settings))
+        return completed(solve(instance, start=[situation.start, *stable], **settings), goes_on=True)
     except Interrupted as interruption:
         raise Interrupted(completed(interruption.result)) from None
     except WorkerLost as loss:

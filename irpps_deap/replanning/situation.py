@@ -7,6 +7,7 @@ from os import PathLike as OsPath
 from typing import NamedTuple
 
 import attrs
+from immutabledict import immutabledict
 
 from irpps_deap.dates.showing import moment_text
 from irpps_deap.errors import Faults, InputError, at, shown
@@ -23,17 +24,25 @@ from irpps_deap.model.shop.terms import terms_of
 from irpps_deap.model.text import counted, listed
 from irpps_deap.planning.picking import plan_title
 from irpps_deap.replanning.carry_on import as_a_plan, patched_plan, with_old_delays
-from irpps_deap.replanning.events import cancellations, holds, part_updates, stoppages
-from irpps_deap.replanning.events.entries import Events
+from irpps_deap.replanning.events import (
+    cancellations,
+    holds,
+    overtime,
+    part_updates,
+    rework,
+    shop_changes,
+    stoppages,
+)
+from irpps_deap.replanning.events.entries import Events, each
 from irpps_deap.replanning.events.stoppages import Stops, with_closures
-from irpps_deap.replanning.machine_setups import with_setups
+from irpps_deap.replanning.machine_setups import as_changed, with_setups
 from irpps_deap.replanning.progress import assumed_times
 from irpps_deap.replanning.progress.followed_plan import FOLLOWED
 from irpps_deap.replanning.progress.repeated_reports import vantage_after
 from irpps_deap.replanning.progress.reports import reported_work
 from irpps_deap.replanning.progress.returned_lists import list_records
-from irpps_deap.replanning.progress.route_progress import Route, places
-from irpps_deap.replanning.progress.running_work import settle_running
+from irpps_deap.replanning.progress.route_progress import Route
+from irpps_deap.replanning.progress.running_work import describe_holdups, settle_running
 from irpps_deap.replanning.remainder import remaining_instance, route_progress
 
 
@@ -68,8 +77,9 @@ def _left_of(plan: Solution, before: History, work: Sequence[Work], remaining: I
 def _assumptions(before: History, work: Sequence[Work]) -> Iterator[str]:
     """What became of the work that was not certain, now that there is a progress file."""
     old = set(before.work)
-    if ended := [one for one in work if one.assumed and one not in old]:
-        yield f"Not in the progress, and so taken to have ended: {listed(map(str, ended))}."
+    running = {one[:5] for one in old if one.state == "running"}
+    if ended := [one for one in work if one.assumed and one not in old and one[:5] in running]:
+        yield f"No end is reported, but taken to have ended: {listed(map(str, ended))}."
     kept = Counter(one[:3] for one in work)
     if lost := Counter(one[:3] for one in before.work) - kept:
         count = counted(lost.total(), "operation")
@@ -90,16 +100,18 @@ def _work_so_far(
     before: History,
     now: float,
     progress: Progress | None,
-    as_begun: Instance,
+    shops: tuple[Instance, Instance],
     dropped: Sequence[cancellations.Defect],
     encoding: str | None,
 ) -> tuple[list[Work], list[str]]:
-    """With notes on what had to be assumed."""
+    """With notes on what had to be assumed. `shops` have the old failure modes, and the updated ones."""
+    as_begun, whole = shops
     if progress is None:
         note = "No progress was given, so the plan is assumed to have run at midpoint times."
-        return assumed_times.assumed_work(result.instance, plan, before, now), [note]
-    old_day: Plan = [*before.kept, *plan.schedule]
-    planned, people = _planned_routes(old_day), dict(zip(places(old_day), map(terms_of, old_day)))
+        work = assumed_times.assumed_work(result.instance, plan, before, now)
+        return work, [note, *rework.change_modes(as_begun, whole, work, now)]
+    planned = _planned_routes([*before.kept, *plan.schedule])
+    to_come = assumed_times.at_midpoints(result.instance, plan)
     with at(_source(progress, "progress")):
         faults = Faults()
         if sheets := returned_sheets(progress, as_begun, encoding):
@@ -108,8 +120,13 @@ def _work_so_far(
             records = progress_records(progress, as_begun, encoding, faults, vantage_after(before, now))
         skipped = list(cancellations.untouched(dropped, as_begun, before.work, records))
         as_begun = cancellations.without_defects(as_begun, skipped)
-        work = reported_work(records, as_begun, before.work, (before.now, now), planned, faults, people)
-    return work, list(_assumptions(before, work))
+        as_begun = part_updates.as_reported(as_begun, whole, records)
+        earlier = list(before.work)
+        changes = list(rework.change_modes(before.instance, as_begun, earlier, now))
+        before = attrs.evolve(before, work=tuple(earlier))
+        work, remarks = reported_work(records, as_begun, before, to_come, now, planned, faults)
+    changes += rework.change_modes(as_begun, whole, work, now)
+    return work, [*remarks, *_assumptions(before, work), *changes]
 
 
 def _day_so_far(
@@ -123,7 +140,6 @@ def _day_so_far(
 ) -> History:
     """The history with the progress and the events, but as yet with nothing of the old plan."""
     shop, source = before.instance, _source(events.update_parts, "update_parts")
-    shop = shop.replace(tariff=events.tariff) if events.tariff else shop
     given = stoppages.read_stoppages(events, before, now)
     lifted, lift_notes = holds.read_lifts(events.lift, before, now)
     listed_parts = part_updates.read_updates(events.update_parts, shop, encoding, now)
@@ -138,10 +154,16 @@ def _day_so_far(
         cancellations.read_cancelled(events.cancel, whole),
         cancellations.read_drops(events.drop, whole),
     )
-    held = holds.read_holds(events.hold, whole, before, lifted, now)
+    held, not_before = holds.read_holds(events.hold, whole, before, lifted, now)
 
     as_begun = cancellations.not_waiting_for(as_begun, {*before.cancelled, *named})
-    work, assumptions = _work_so_far(result, plan, before, now, progress, as_begun, dropped, encoding)
+    work, assumptions = _work_so_far(
+        result, plan, before, now, progress, (as_begun, whole), dropped, encoding
+    )
+    assumptions += [
+        *rework.come_back(events.back, whole, work, now),
+        *rework.redo(events.redo, whole, work, now),
+    ]
     progress_of = route_progress(whole, work, {})
     whole, cancelled, replaced, consequences = cancellations.cancel_parts(
         whole, before, named, work, progress_of, now
@@ -185,7 +207,29 @@ def _day_so_far(
         replaced=replaced,
         held=binding,
         announced=tuple(one for one in every if one in announced),
+        not_before=not_before,
+        overtime=before.overtime,
     )
+
+
+def _in_todays_shop(
+    before: History, events: Events, now: float, encoding: str | None
+) -> tuple[History, list[str]]:
+    """The history with the changed shop, the new overtime and the new tariff; and notes."""
+    if events.shop is None and not each(events.overtime) and not events.tariff:
+        return before, []
+    shop, notes = with_closures(before.instance, before.announced, ()), list[str]()
+    if events.shop is not None:
+        with at(_source(events.shop, "shop")):
+            new = overtime.with_overtime(shop_changes.read_shop(events.shop, shop, encoding), before.overtime)
+            notes += shop_changes.describe_changes(shop, new)
+            shop = shop_changes.changed_shop(shop, new, before)
+    extra = [one for one in overtime.read_overtime(events.overtime, shop, now) if one not in before.overtime]
+    shop = overtime.with_overtime(shop.replace(tariff=events.tariff or shop.tariff), extra)
+    changed = attrs.evolve(
+        before, instance=with_closures(shop, (), before.announced), overtime=(*before.overtime, *extra)
+    )
+    return changed, [*notes, *overtime.describe_overtime(extra, shop)]
 
 
 def assess(
@@ -202,7 +246,9 @@ def assess(
             asked, last = (moment_text(time, before.instance) for time in (now, before.now))
             raise InputError(f"{asked} is before the last replan, at {last}")
     check_routes(*before.whole_plan(plan.schedule))
-    history = _day_so_far(result, plan, before, now, progress, events or Events(), encoding)
+    events, old_shop = events or Events(), before.instance
+    before, changes = _in_todays_shop(before, events, now, encoding)
+    history = _day_so_far(result, plan, before, now, progress, events, encoding)
     whole, work = history.instance, history.work
 
     old_day: Plan = [*before.kept, *plan.schedule]
@@ -210,11 +256,22 @@ def assess(
     left = list(_left_of(plan, before, work, remaining))
     # Steps for a failure mode that turned out to be another are not the new plans' to answer for.
     followed = [s for s in left if whole.part[s[0]].defects[s[1]] == before.instance.part[s[0]].defects[s[1]]]
-    remaining, set_up = with_setups(remaining, result.instance, before, history, old_day, left)
+    earlier = result.instance if before.instance is old_shop else as_changed(result.instance, before.instance)
+    remaining, set_up = with_setups(remaining, earlier, before, history, old_day, left)
     remaining = history.with_waiting_parts(remaining)
+    if history.not_before:
+        remaining = remaining.replace(
+            commitments=remaining.commitments._replace(not_before=immutabledict(history.not_before))
+        )
     start = as_a_plan(remaining, patched_plan(remaining, left))
     start = with_old_delays(remaining, start, plan, now) if result.goal.delays else start
-    notes = [f"{FOLLOWED} {plan_title(result, plan)}.", *history.notes, *set_up]
+    notes = [
+        f"{FOLLOWED} {plan_title(result, plan)}.",
+        *changes,
+        *history.notes,
+        *set_up,
+        *describe_holdups(history, start),
+    ]
     notes += holds.describe_holds(history, remaining)
     if waiting := [f"{shown(part)} at {shown(machine)}" for part, machine in remaining.commitments.waiting]:
         notes.append(f"Keeping a place in a buffer until their next step: {listed(waiting)}.")

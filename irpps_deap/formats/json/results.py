@@ -46,10 +46,24 @@ def _solution(version: int, /, **entry: Any) -> Solution:
     return Solution(objectives, each_of(entry, "schedule", partial(_row, version)), entry.get("extra"))
 
 
+def _timed_ids(entry: dict[str, Any], key: str, count: int) -> list[tuple[Any, float]]:
+    with at(key):
+        if not all(
+            len(row) == count + 1 and all(isinstance(one, str) for one in row[:-1])
+            for row in entry.get(key, ())
+        ):
+            raise InputError(f"expected lists of {count} ids and a time")
+        return [(tuple(row[:-1]), amount(row[-1])) for row in entry.get(key, ())]
+
+
 def _work(version: int, /, **entry: Any) -> Work:
     ids = (entry[key] for key in Work._fields[:4])
     times = amount(entry["start"]), Interval.of(entry["end"])
-    return Work._make((*ids, *times, entry["state"], entry["assumed"], *_terms(entry, version)[:3]))
+    relief = tuple((who, time) for (who,), time in _timed_ids(entry, "relief", 1))
+    back = None if entry.get("back") is None else amount(entry["back"])
+    return Work._make(
+        (*ids, *times, entry["state"], entry["assumed"], *_terms(entry, version)[:3], relief, back)
+    )
 
 
 def _stopped(entry: dict[str, Any], key: str) -> dict[str, float | None]:
@@ -119,6 +133,9 @@ def _with_stability(history: History, entry: dict[str, Any]) -> History:
         frozen=frozen,
         frozen_until=until,
         pinned=pinned,
+        not_before=dict(_timed_ids(entry, "not_before", 2)),
+        timed=tuple(map(tuple, entry.get("timed", ()))),
+        overtime=each_of(entry, "overtime", _stoppage),
     )
 
 

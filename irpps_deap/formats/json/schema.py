@@ -83,7 +83,8 @@ class StatisticsJson(TypedDict, total=False):
 @extensible
 class WorkJson(RowJson):
     state: Literal["done", "running", "aborted"]
-    assumed: Literal["all", "end"] | None
+    assumed: Literal["all", "times", "start", "end"] | None
+    relief: NotRequired[list[list[Any]]]
 
 
 @extensible
@@ -114,6 +115,9 @@ class HistoryJson(TypedDict):
     frozen: NotRequired[list[list[Any]]]
     frozen_until: NotRequired[Any]
     pinned: NotRequired[list[list[str]]]
+    not_before: NotRequired[list[list[Any]]]
+    timed: NotRequired[list[list[str]]]
+    overtime: NotRequired[list[StoppageJson]]
     carry_on: SolutionJson | None
     notes: list[str]
 

@@ -8,11 +8,13 @@ from functools import cache, partial
 from typing import Any
 
 from irpps_deap.dates.points import TIME_ZERO, Dated, Vantage, read_date
+from irpps_deap.dates.roles import REPORTED
 from irpps_deap.errors import Faults, InputError, at, gathered_notes, note, shown
 from irpps_deap.formats.cells.columns import Column, Layout
 from irpps_deap.formats.cells.grid import Grid, Line, Spot
 from irpps_deap.formats.cells.ids import read_id
 from irpps_deap.formats.records.headers import Heading, check_unit_cells, read_header
+from irpps_deap.formats.records.marks import read_mark
 from irpps_deap.formats.records.money import money_factor, read_money
 from irpps_deap.formats.records.record import Record
 from irpps_deap.formats.records.unused_cells import unseen, unused
@@ -72,7 +74,7 @@ class _Dates:
     def read(self, cell: Cell, column: Column, spot: Spot, start: float | None) -> Dated | None:
         if not self.origin or not column.role:
             return None
-        vantage = self._vantage._replace(start=start)
+        vantage = self._vantage._replace(start=None if isinstance(start, str) else start)
         dated = read_date(cell, column.role, self.origin, self._time_unit, vantage)
         if dated and dated.assumption:
             self.assumptions[spot] = dated.assumption
@@ -95,6 +97,10 @@ def _value(
         return None
     if heading.column.kind == "cell":
         return cell
+    if heading.column.role is REPORTED and (mark := read_mark(cell)):
+        return mark
+    if heading.column.role is REPORTED and isinstance(cell, str) and cell.casefold() in ("no", "false"):
+        return None
     if heading.column.money:
         return read_money(cell, heading, numbers, numbers.labels)
     if heading.column.name == "quantity":

@@ -106,9 +106,9 @@ PROGRESS = Layout(
     (
         Column("part", "id", "filled"),
         Column("operation", "id", "filled"),
-        Column("machine", "id", "filled"),
-        Column("start", "number", "filled", quantity="moment", role=REPORTED),
-        Column("end", "number", "needed", quantity="moment", role=REPORTED),
+        Column("machine", "id"),
+        Column("start", "number", quantity="moment", role=REPORTED),
+        Column("end", "number", "needed", aliases=("done",), quantity="moment", role=REPORTED),
         Column("feature", "id"),
         Column("staff", "id", aliases=("person",)),
     ),

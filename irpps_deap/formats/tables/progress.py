@@ -11,6 +11,7 @@ from typing import Any
 from irpps_deap.dates.points import TIME_ZERO, Vantage
 from irpps_deap.errors import Faults
 from irpps_deap.files import PathLike
+from irpps_deap.formats.cells.columns import Layout
 from irpps_deap.formats.cells.grid import Grid, Line
 from irpps_deap.formats.cells.ids import quoted
 from irpps_deap.formats.records.reader import read_records
@@ -36,12 +37,17 @@ def _cell(value: Any) -> Cell:
 
 
 def progress_records(
-    progress: Progress, instance: Instance, encoding: str | None, faults: Faults, vantage: Vantage = TIME_ZERO
+    progress: Progress,
+    instance: Instance,
+    encoding: str | None,
+    faults: Faults,
+    vantage: Vantage = TIME_ZERO,
+    layout: Layout = PROGRESS,
 ) -> list[Record]:
     """From Python: a pandas frame, mappings, or tuples of part, operation, machine, start, end,
     feature, staff, option and also.
     """
-    layout = PROGRESS.in_version(instance.version)
+    layout = layout.in_version(instance.version)
     if isinstance(progress, str | OsPath):
         return read_table(progress, layout, instance, encoding, faults, vantage=vantage)
     names: list[Any] = [column.name for column in layout.columns]
@@ -56,7 +62,7 @@ def progress_records(
     keys += [name for name in names if name not in named]
     listed: list[Iterable[Any]] = [map(str, keys), *(map(row.get, keys) for row in keyed)]
     lines = [Line(number, dict(enumerate(map(_cell, row)))) for number, row in enumerate(listed)]
-    grid = settle_dates({PROGRESS: Grid("", lines)}, instance.date_order)[PROGRESS]
+    grid = settle_dates({layout: Grid("", lines)}, instance.date_order)[layout]
     return (
         read_records(grid, layout, faults, Units.of(instance.units), origin=instance.origin, vantage=vantage)
         or []

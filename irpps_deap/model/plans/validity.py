@@ -56,10 +56,13 @@ def batch_fault(instance: Instance, batch: Plan) -> str | None:
 
 
 def check_routes(instance: Instance, plan: Plan) -> None:
-    """Raise InvalidPlan unless every defect gets one whole route, in an allowed order."""
+    """Raise InvalidPlan unless every defect gets one whole route, in an allowed order.
+
+    Work that has begun is a fact, wherever and by whomever it was done.
+    """
     positions: dict[tuple[str, str], list[int]] = {}
     for position, row in enumerate(plan):
-        if fault := row_fault(instance, row):
+        if fault := (_defect_fault if hasattr(row, "state") else row_fault)(instance, row):
             raise InvalidPlan(f"row {position + 1}: {fault}")
         positions.setdefault((row[0], row[1]), []).append(position)
     for part in instance.parts:
@@ -100,12 +103,20 @@ def _crew_fault(also: Sequence[Sequence[str]], terms: Terms) -> str | None:
     return "has someone in its crew twice" if len(set(terms.crew)) < len(terms.crew) else None
 
 
+def _defect_fault(instance: Instance, row: Sequence[Any]) -> str | None:
+    if row[0] not in instance.part:
+        return unknown("part", row[0], instance.part)
+    return (
+        None
+        if row[1] in instance.part[row[0]].defects
+        else f"part {shown(row[0])} has no defect at {shown(row[1])}"
+    )
+
+
 def row_fault(instance: Instance, row: Sequence[Any]) -> str | None:
-    (part, feature, operation, machine), terms = row[:4], instance.terms_of(row)
-    if part not in instance.part:
-        return unknown("part", part, instance.part)
-    if feature not in instance.part[part].defects:
-        return f"part {shown(part)} has no defect at {shown(feature)}"
+    (part, _, operation, machine), terms = row[:4], instance.terms_of(row)
+    if fault := _defect_fault(instance, row):
+        return fault
     if option := instance.option.get((operation, machine, terms.staff, terms.option)):
         if (capacity := instance.machine[machine].capacity) and instance.part[part].size > capacity + INSTANT:
             return f"part {shown(part)} is too large for {shown(machine)}"

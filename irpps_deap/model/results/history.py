@@ -1,5 +1,6 @@
 """What a replanned result remembers of the day so far."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -11,6 +12,7 @@ from irpps_deap.errors import shown
 from irpps_deap.model.checks import set_fields
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.rows import Solution
+from irpps_deap.model.results.past_jobs import job_as_done
 from irpps_deap.model.shop.commitments import Commitments
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.jobs import Job
@@ -40,10 +42,17 @@ class Work(NamedTuple):
     start: float
     end: Interval
     state: State
-    assumed: Literal["all", "end"] | None = None  # What was taken from the plan, and not reported.
+    # What was not reported. With "all", neither was that the work has begun.
+    assumed: Literal["all", "times", "start", "end"] | None = None
     staff: str | None = None
     option: str | None = None
     also: tuple[str, ...] = ()
+    relief: tuple[tuple[str, float], ...] = ()  # Who takes over from its person, and when.
+    back: float | None = None  # When the part is said to be back from outside, or from its rest.
+
+    @property
+    def last_person(self) -> str | None:
+        return self.relief[-1][0] if self.relief else self.staff
 
     @property
     def terms(self) -> Terms:
@@ -54,10 +63,11 @@ class Work(NamedTuple):
         return f"{shown(self.operation)} of part {shown(self.part)} on {shown(self.machine)}{person}"
 
     def taken_to_end(self, time: float) -> "Work":
-        return self._replace(end=Interval(time), state="done", assumed=self.assumed or "end")
+        assumed: Any = "times" if self.assumed == "start" else self.assumed or "end"
+        return self._replace(end=Interval(time), state="done", assumed=assumed)
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in self._asdict().items() if value or key not in Terms._fields}
+        return {key: value for key, value in self._asdict().items() if value or key in self._fields[:8]}
 
 
 def batch_key(instance: Instance, work: Work) -> Hashable:
@@ -70,7 +80,12 @@ def jobs_of(instance: Instance, every: Iterable[Work]) -> dict[Work, Job]:
     batches = defaultdict(list)
     for work in every:
         batches[batch_key(instance, work)].append(work)
-    return {work: job for batch in batches.values() for job in [instance.job(batch)] for work in batch}
+    return {
+        work: job
+        for batch in batches.values()
+        for job in [job_as_done(instance, batch, batch[0].relief)]
+        for work in batch
+    }
 
 
 def holds(instance: Instance, work: Work, job: Job) -> dict[tuple[str, str], Interval]:
@@ -79,7 +94,11 @@ def holds(instance: Instance, work: Work, job: Job) -> dict[tuple[str, str], Int
     if not instance.machine[work.machine].outside:
         held["machine", work.machine] = work.end
     if work.staff:
-        held["person", work.staff] = Interval(*(job.hours.left_alone(work.start, end) for end in work.end))
+        until = Interval(*(job.hours.left_alone(work.start, end) for end in work.end))
+        turns = zip(
+            [work.staff, *(who for who, _ in work.relief)], [*(time for _, time in work.relief), math.inf]
+        )
+        held |= {("person", who): Interval(*(min(end, leaves) for end in until)) for who, leaves in turns}
     return held
 
 
@@ -114,8 +133,10 @@ class History:
     rush: tuple[str, ...] = ()  # Parts.
     frozen: tuple[Step, ...] = ()  # Every new plan begins with these.
     frozen_until: float | None = None
-    pinned: tuple[Step, ...] = ()  # With no person.
+    pinned: tuple[Step, ...] = ()  # Each with a machine, and perhaps a person.
     not_before: Mapping[tuple[str, str], float] = field(factory=dict)  # For a part and an operation.
+    timed: tuple[tuple[str, str], ...] = ()  # Those of them that are pinned to that time.
+    overtime: tuple[Stoppage, ...] = ()  # It is open time in `instance`.
 
     @stoppages.default
     def _stopped_now(self) -> tuple[Stoppage, ...]:
@@ -180,6 +201,13 @@ class History:
             **({"rush": list(self.rush)} if self.rush else {}),
             **({"frozen_until": self.frozen_until} if self.frozen_until is not None else {}),
             **{key: list(map(list, steps)) for key in ("frozen", "pinned") if (steps := getattr(self, key))},
+            **(
+                {"not_before": [[*key, time] for key, time in self.not_before.items()]}
+                if self.not_before
+                else {}
+            ),
+            **({"timed": list(map(list, self.timed))} if self.timed else {}),
+            **({"overtime": [one._asdict() for one in self.overtime]} if self.overtime else {}),
             "carry_on": self.carry_on.to_dict() if self.carry_on else None,
             "instance": self.instance.to_dict(),
         }

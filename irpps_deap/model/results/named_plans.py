@@ -7,8 +7,10 @@ from irpps_deap.model.goals.objectives import title_of
 from irpps_deap.model.results import knee_points
 from irpps_deap.model.results.front import Front
 from irpps_deap.model.results.stability import rush_first, stable_costs
+from irpps_deap.model.tolerances import ROUNDING
 
 CARRY_ON, SLOT_IN = "carry-on", "slot-in"
+PRACTICAL_SHARE = 0.92
 
 
 def recommended(result: Front, allowed: Sequence[int]) -> int:
@@ -46,7 +48,24 @@ def slot_in(result: Front, allowed: Sequence[int]) -> int | None:
     return stable(result, unchanged) if unchanged else None
 
 
-RULES = {"recommended": recommended, "balanced": balanced, "stable": stable}
+def practical_tardiness(result: Front, allowed: Sequence[int]) -> float:
+    """The most for `practical`, which wins nearly all that the least late plan wins over slotting in."""
+    late, slotted = result.tardiness_scores, slot_in(result, allowed)
+    least = min(late[index] for index in allowed)
+    worst = late[min(allowed, key=lambda index: sum(result.changes[index])) if slotted is None else slotted]
+    return least + (1 - PRACTICAL_SHARE) * (worst - least)
+
+
+def practical(result: Front, allowed: Sequence[int]) -> int:
+    if not any(part.due is not None for part in result.instance.parts):
+        return stable(result, allowed)
+    allowed = rush_first(result.standings, allowed) if result.standings else allowed
+    most, late = practical_tardiness(result, allowed), result.tardiness_scores
+    punctual = [index for index in allowed if late[index] <= most + ROUNDING]
+    return min(punctual, key=lambda index: (sum(result.changes[index]), late[index], result.scores[index]))
+
+
+RULES = {"recommended": recommended, "balanced": balanced, "stable": stable, "practical": practical}
 
 
 def highlights(result: Front) -> dict[str, int]:
@@ -55,6 +74,7 @@ def highlights(result: Front) -> dict[str, int]:
     if len(names) > 1 and scores:
         found |= {"balanced": balanced(result, every), "recommended": recommended(result, every)}
     if result.changes:
+        found |= {"practical": practical(result, every)} if result.goal.heeds_due_dates else {}
         found["stable"] = stable(result, every)
         if (slotted := slot_in(result, every)) is not None:
             found[SLOT_IN] = slotted

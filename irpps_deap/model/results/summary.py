@@ -8,6 +8,7 @@ from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.bound_gaps import gap_lines
 from irpps_deap.model.results.changes import count_changes
 from irpps_deap.model.results.front import Front
+from irpps_deap.model.results.lateness import deliveries
 from irpps_deap.model.results.named_plans import CARRY_ON, highlights
 from irpps_deap.model.results.waiting import saving_text
 from irpps_deap.model.results.whole_day import day_totals
@@ -46,11 +47,23 @@ def _figures(result: Front, plans: list[tuple[str, Solution]], names: list[str])
     """A header, and a row for each numbered plan."""
     shop, history, has_dates = result.instance, result.history, bool(date_of(0, result.instance))
     header = ["plan", *(objective_label(name, shop.units) for name in names)]
-    rows = [header + ["ends by"] * has_dates + ["other machine", "other order"] * bool(history)]
+    counts_late = bool(history) and any(part.due is not None for part in shop.parts)
+    rows = [
+        header
+        + ["ends by"] * has_dates
+        + ["late (at risk)"] * counts_late
+        + ["other machine", "other order"] * bool(history)
+    ]
     for number, plan in plans:
         intervals = (interval_text(plan.objectives[name]) for name in names)
         end = [moment_text(plan.objectives["makespan"].high, shop) if plan.schedule else "-"] * has_dates
         changes = count_changes(history.followed, plan.schedule) if history else ()
+        due = deliveries(shop, plan, history) if counts_late else []
+        late, unsure = (
+            sum(one.is_late for one in due),
+            sum(not (one.is_late or one.is_on_time) for one in due),
+        )
+        end += [f"{late} ({unsure})"] * counts_late
         rows.append([number, *intervals, *end, *map(str, changes)])
     return rows
 

@@ -9,7 +9,7 @@ from irpps_deap.model.goals.limits import is_limit
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.replay import replay
 from irpps_deap.model.plans.rows import Solution
-from irpps_deap.model.plans.validity import check_routes, row_fault
+from irpps_deap.model.plans.validity import check_routes
 from irpps_deap.model.results.bound_gaps import beats
 from irpps_deap.model.results.history import History, step_of
 from irpps_deap.model.results.lateness import limited
@@ -70,10 +70,11 @@ def _check_bounds(result: Result, intervals: Mapping[str, Interval]) -> None:
 def _check_history(result: Result, history: History) -> None:
     """The work so far and each new plan must together be a plan of the whole day."""
     for work in history.work:
-        part = history.instance.part.get(work.part)
-        is_dropped = work.state == "aborted" and part and work.feature not in part.defects
-        if not is_dropped and (fault := row_fault(history.instance, work)):
-            raise InvalidPlan(fault)
+        people = (*work.terms.crew, *(who for who, _ in work.relief))
+        ids = [(kind, getattr(work, kind)) for kind in ("part", "operation", "machine")]
+        for kind, name in (*ids, *(("person", one) for one in people)):
+            if name not in (known := getattr(history.instance, kind)):
+                raise InvalidPlan(unknown(kind, name, known))
     if history.instance.part.keys() != result.instance.part.keys():
         raise InvalidPlan("its parts are not those of the result")
     _check_events(result, history)
@@ -118,8 +119,8 @@ def _check_commitments(history: History, plan: Solution) -> None:
                 f"row {number} should be the frozen {shown(frozen[2])} of part {shown(frozen[0])}"
             )
     for pin in history.pinned:
-        if {step[3] for step in steps if step[:3] == pin[:3]} != {pin[3]}:
-            raise InvalidPlan(f"{shown(pin[2])} of part {shown(pin[0])} is pinned to {shown(pin[3])}")
+        if {step[3 : len(pin)] for step in steps if step[:3] == pin[:3]} != {pin[3:]}:
+            raise InvalidPlan(f"{shown(pin[2])} of part {shown(pin[0])} is pinned to {shown(pin[-1])}")
 
 
 def _check_held(history: History, plan: Solution) -> None:
@@ -129,6 +130,8 @@ def _check_held(history: History, plan: Solution) -> None:
         for name, until in stopped.items():
             held[kind, name] = (math.inf, math.inf) if until is None else (until, until)
     for number, row in enumerate(plan.schedule, 1):
+        if plan is not history.carry_on and row.start.low < history.earliest(row) - ROUNDING:
+            raise InvalidPlan(f"row {number}: it is held until {history.earliest(row):g}")
         parts = (("part", name) for name in (row.part, *history.instance.sources[row.part]))
         for holder in (("machine", row.machine), *(("person", one) for one in row.terms.crew), *parts):
             if any(start < free - ROUNDING for start, free in zip(row.start, held.get(holder, ()))):

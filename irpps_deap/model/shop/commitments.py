@@ -20,3 +20,4 @@ class Commitments(NamedTuple):
     routes: Mapping[Defect, tuple[FixedStep, ...]] = immutabledict()  # The one route left to a defect.
     first: tuple[Defect, ...] = ()  # Every plan begins with the next step of each of these in turn.
     waiting: tuple[tuple[str, str], ...] = ()  # Parts that keep a place at a machine with a buffer.
+    not_before: Mapping[tuple[str, str], float] = immutabledict()  # For a part and an operation.

@@ -43,7 +43,7 @@ def _repeating(calendars: Iterable[Calendar]) -> list[tuple[float, list[Window]]
     return [(period, own) for period, own in patterns if own[0][1] - own[0][0] < period - INSTANT]
 
 
-def _common_period(periods: Sequence[float]) -> float:
+def common_period(periods: Sequence[float]) -> float:
     if len(set(periods)) < 2:
         return max(periods, default=0.0)
     longest = max(periods)
@@ -57,7 +57,7 @@ def _common_period(periods: Sequence[float]) -> float:
 
 def _extent(calendars: Sequence[Calendar]) -> tuple[float, float]:
     """The period of the calendars together, and a multiple of it from which nothing is `closed`."""
-    period = _common_period([period for period, _ in _repeating(calendars)])
+    period = common_period([period for period, _ in _repeating(calendars)])
     last = max((end for one in calendars for _, end in one.closed), default=0.0)
     return period, (math.floor(last / period + 1e-6) + 1) * period if period else 0.0
 

@@ -264,19 +264,23 @@ class Instance(Entity):
         machine, terms = batch[0][3], self.terms_of(batch[0])
         if (key := (machine, terms[:3], batch[0][2])) in self._jobs and len(batch) == 1:
             return self._jobs[key]
-        options = list(map(self.option_of, batch))
+        job = self.job_with([(row[2], self.option_of(row)) for row in batch], machine, terms)
+        return self._jobs.setdefault(key, job) if len(batch) == 1 and not terms.also else job
+
+    def job_with(self, members: Sequence[tuple[str, Option]], machine: str, terms: Terms) -> Job:
+        """Of operations, each with its option."""
+        options = [option for _, option in members]
         time, lengths = reduce(Interval.maximum, (one.time for one in options)), [o.attended for o in options]
         attended = None if None in lengths else max(length or 0.0 for length in lengths)
-        room = time.high * any(self.operation[row[2]].unbroken for row in batch)
-        job = Job(
+        room = time.high * any(self.operation[name].unbroken for name, _ in members)
+        return Job(
             time,
-            max(map(self.power, options)),
+            max(self.machine[machine].power if one.power is None else one.power for one in options),
             sum(one.cost for one in options),
             self.machine[machine].rate + sum(self.person[one].rate for one in terms.also),
             self.person[terms.staff].rate if terms.staff else 0.0,
             self.availability.job_hours(machine, terms.staff, terms.also, attended, room),
         )
-        return self._jobs.setdefault(key, job) if len(batch) == 1 and not terms.also else job
 
     @cached_property
     def has_buffers(self) -> bool:

@@ -73,7 +73,10 @@ class Availability:
 
     def hours(self, machine: str | None, *people: str | None) -> Hours:
         if (key := (machine, *people)) not in self._asked_for:
-            self._asked_for[key] = self.shared[self.calendars_of(*key)]
+            names = self.calendars_of(*key)
+            # The past may have brought together people whom no option does, and even in hours that they lack.
+            hours = self.shared.get(names) or _shared_hours(self._calendars, {names})[names]
+            self._asked_for[key] = hours if hours.longest else self.shared[self.calendars_of(machine)]
         return self._asked_for[key]
 
     def job_hours(

@@ -28,6 +28,10 @@ class Events(NamedTuple):
     hold: Entries = ()
     lift: Ids = ()
     tariff: Tariff | None = None
+    shop: Instance | PathLike | None = None
+    overtime: Entries = ()
+    redo: Entries = ()
+    back: Entries = ()
 
 
 def each(given: Any) -> list[Any]:

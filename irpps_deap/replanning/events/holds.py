@@ -1,6 +1,8 @@
 """Parts that are held until a time, and taking back holds and stoppages."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any
 
 from irpps_deap.dates.points import read_flag
 from irpps_deap.dates.roles import UNTIL
@@ -18,6 +20,11 @@ def read_lifts(lift: Ids, before: History, now: float) -> tuple[set[Owner], list
     """Whose holds and stoppages end now, and notes. A shared id is told apart as in "machine:7"."""
     shop, lifted, notes = before.instance, set[Owner](), []
     pending = {("part", name) for name, until in before.held.items() if until > now}
+    pending |= {
+        ("part", key[0])
+        for key, until in before.not_before.items()
+        if until > now and key not in before.timed
+    }
     pending |= {one[:2] for one in before.stoppages if one.until is None or one.until > now}
     for entry in each(lift):
         with at(place("lift", entry)):
@@ -39,23 +46,42 @@ def read_lifts(lift: Ids, before: History, now: float) -> tuple[set[Owner], list
     return lifted, notes
 
 
+def _held(name: str, value: Any, whole: Instance) -> tuple[str | tuple[str, str], Any]:
+    """A part, or a part and an operation; and the time as it was given."""
+    require_known("part", name, whole.part)
+    if isinstance(value, tuple | list) or (
+        isinstance(value, str) and split(value, whole.operation)[0] in whole.operation and not value.isdigit()
+    ):
+        operation, value = split(value, whole.operation)
+        routes = (route for defect in whole.part[name].defects.items() for route in whole.routes[defect])
+        require_known("operation of that part", operation, dict.fromkeys(chain(*routes)))
+        return (name, operation), value
+    return name, value
+
+
 def read_holds(
     hold: Entries, whole: Instance, before: History, lifted: Collection[Owner], now: float
-) -> dict[str, float]:
-    """The holds that still last, and the new ones, which replace them."""
-    new: dict[str, float] = {}
+) -> tuple[dict[str, float], dict[tuple[str, str], float]]:
+    """The holds that still last, and the new ones, which replace them: of parts, and of their operations."""
+    new: dict[Any, float] = {}
     for entry in each(hold):
         with at(place("hold", entry)):
-            name, value = split(entry, whole.part)
-            require_known("part", name, whole.part)
+            key, value = _held(*split(entry, whole.part), whole)
             if value is None:
                 raise InputError("say until when, as in PART:UNTIL")
             until = read_flag(value, UNTIL, whole, now)
             check_not_past(until, whole, now, "give the time from which it may go on")
-            if new.setdefault(name, until) != until:
+            if new.setdefault(key, until) != until:
                 raise InputError("the part is given twice, with different times")
-    old = {name: until for name, until in before.held.items() if until > now and ("part", name) not in lifted}
-    return old | new
+    old: dict[Any, float] = {**before.held, **before.not_before}  # type: ignore[dict-item]
+    every = {
+        key: until
+        for key, until in old.items()
+        if until > now and key not in before.timed
+        if ("part", key if isinstance(key, str) else key[0]) not in lifted
+    } | new
+    of_parts = {key: until for key, until in every.items() if isinstance(key, str)}
+    return of_parts, {key: until for key, until in every.items() if key not in of_parts}
 
 
 def binding(
@@ -69,6 +95,16 @@ def binding(
 def describe_holds(history: History, remaining: Instance) -> Iterator[str]:
     awaited = {name for part in remaining.parts if part.defects for name in remaining.sources[part.id]}
     running = {one.part: one.operation for one in history.work if one.state == "running"}
+    for (name, operation), until in history.not_before.items():
+        text = f"{shown(operation)} of part {shown(name)} is held until {moment_text(until, remaining)}"
+        routes = (
+            route for defect in remaining.part[name].defects.items() for route in remaining.routes[defect]
+        )
+        yield (
+            f"{text}."
+            if any(operation in route for route in routes)
+            else f"{text}, which changes nothing: it is no longer to come."
+        )
     for name, until in history.held.items():
         text = f"Part {shown(name)} is held until {moment_text(until, remaining)}"
         if not remaining.part[name].defects and name not in awaited:

@@ -8,7 +8,7 @@ from irpps_deap.dates.points import read_flag
 from irpps_deap.dates.roles import role_of
 from irpps_deap.dates.showing import due_text, moment_text
 from irpps_deap.errors import Faults, InputError, at, require_known, shown
-from irpps_deap.formats.records.record import folded
+from irpps_deap.formats.records.record import Record, folded
 from irpps_deap.formats.tables.parts import PartFields, load_part_fields
 from irpps_deap.formats.tables.waits import updated_waits
 from irpps_deap.model.checks import no_repeats, several
@@ -92,25 +92,20 @@ def updated(instance: Instance, updates: PartFields, keep_modes: bool = False) -
 
 
 def check_updates(updates: PartFields, before: Instance, work: Sequence[Work]) -> None:
-    """Refuse a change to a repair that has begun, and a new defect that comes too late."""
+    """Refuse a new defect that comes too late."""
     faults = Faults()
     for name, fields in updates.items():
         begun = {one.feature: one for one in work if one.part == name and one.state != "aborted"}
         old = before.part[name].defects if name in before.part else {}
-        for feature, mode in fields["defects"].items():
+        for feature in fields["defects"]:
             place = f"part {shown(name)}, feature {shown(feature)}"
             later = next(
                 (one for other, one in begun.items() if before.precedence.precedes(feature, other)), None
             )
-            if feature in begun and old.get(feature, mode) != mode:
-                faults.add(
-                    f"{place}: its repair as {shown(old[feature])} {has_begun(begun[feature], before)}, "
-                    f"so it cannot become {shown(mode)}"
-                )
-            elif later and feature not in old and feature not in begun:
+            if later and feature not in old and feature not in begun:
                 faults.add(
                     f"{place}: it must be repaired before {shown(later.feature)}, which "
-                    f"{has_begun(later, before)}; enter the rework as a new part"
+                    f"{has_begun(later, before)}; --redo that, or enter the rework as a new part"
                 )
     faults.check()
 
@@ -196,3 +191,23 @@ def describe_repaired(
             f"The update adds no work for {listed(map(shown, names))}, whose repairs have all begun or "
             "ended. A new order or a rework needs a new id."
         )
+
+
+def as_reported(as_begun: Instance, whole: Instance, records: Sequence[Record]) -> Instance:
+    """Where the floor has gone on with a step that only a new failure mode has, that mode holds already."""
+    parts = dict(as_begun.part)
+    for name in {record.get("part") for record in records} & parts.keys():
+        reported = {record.get("operation") for record in records if record.get("part") == name}
+        old = {
+            step
+            for defect in parts[name].defects.items()
+            for route in as_begun.routes[defect]
+            for step in route
+        }
+        news = {
+            f: m
+            for f, m in whole.part[name].defects.items()
+            if any((reported - old) & {*r} for r in whole.routes[f, m])
+        }
+        parts[name] = parts[name].replace(defects={**parts[name].defects, **news})
+    return as_begun if parts == as_begun.part else as_begun.replace(parts=parts.values())

@@ -40,7 +40,7 @@ class Stops(NamedTuple):
         return self.machines.get(machine, 0) is None or self.people.get(person or "", 0) is None
 
 
-def _spans(value: Any) -> list[tuple[Any, Any]]:
+def spans_of(value: Any) -> list[tuple[Any, Any]]:
     """The (from, until) pairs of an entry's value. A from of None is now."""
     if isinstance(value, str) and len(ends := re.split(r"\.{2,}|…", value)) == 2:
         return [(ends[0].strip() or None, ends[1].strip() or None)]
@@ -54,7 +54,7 @@ def _spans(value: Any) -> list[tuple[Any, Any]]:
     return [tuple(pair) for pair in pairs]
 
 
-def _times(begin: Any, until: Any, shop: Instance, now: float) -> tuple[float, float | None]:
+def period_of(begin: Any, until: Any, shop: Instance, now: float) -> tuple[float, float | None]:
     start = now if begin is None else read_flag(begin, FROM, shop, now)
     if until is None:
         if start > now:
@@ -83,8 +83,8 @@ def read_stoppages(events: Events, before: History, now: float) -> list[Stoppage
                 require_known(noun, name, known)
                 kind: Literal["machine", "person"]
                 kind = "machine" if keyword == "down" and name in shop.machine else "person"
-                for span in _spans(value):
-                    one = Stoppage(kind, name, *_times(*span, shop, now))
+                for span in spans_of(value):
+                    one = Stoppage(kind, name, *period_of(*span, shop, now))
                     if one.begin <= now and one not in before.announced:
                         if one.until is not None:
                             check_not_past(one.until, shop, now, "give the time at which it works again")

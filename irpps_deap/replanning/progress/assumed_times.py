@@ -40,6 +40,24 @@ def _freed_at(instance: Instance, before: History, ends: Mapping[Work, float]) -
     )
 
 
+def at_midpoints(instance: Instance, plan: Solution) -> list[Work]:
+    times = Floor(instance, lambda time: time.centre, plan.schedule).times()
+    return [
+        Work(
+            row[0],
+            row[1],
+            row[2],
+            row[3],
+            timed.start,
+            Interval(timed.end),
+            "running",
+            "all",
+            *instance.terms_of(row)[:3],
+        )
+        for row, timed in zip(plan.schedule, times)
+    ]
+
+
 def assumed_work(instance: Instance, plan: Solution, before: History, now: float) -> list[Work]:
     """The earlier work, and what the plan has begun before now if every time is its interval's midpoint."""
 
@@ -50,24 +68,20 @@ def assumed_work(instance: Instance, plan: Solution, before: History, now: float
     every = [at_now(work, ends[work]) if work in ends else work for work in before.work]
     if across_a_pause := {work: end for work, end in ends.items() if end != work.end.centre}:
         instance = _freed_at(instance, before, across_a_pause)
-    for row, timed in zip(plan.schedule, Floor(instance, lambda time: time.centre, plan.schedule).times()):
-        if timed.start < now - INSTANT:
-            (part, feature, operation, machine), terms = row[:4], instance.terms_of(row)
-            work = Work(
-                part, feature, operation, machine, timed.start, Interval(now), "running", "all", *terms[:3]
-            )
-            every.append(at_now(work, timed.end))
-    return every
+    begun = (work for work in at_midpoints(instance, plan) if work.start < now - INSTANT)
+    return every + [at_now(work._replace(end=Interval(now)), work.end.high) for work in begun]
 
 
 def is_overdue(work: Work, job: Job, now: float) -> bool:
-    return job.hours.end(work.start, job.time.high) <= now
+    return job.hours.end(work.start, job.time.high) <= now and (work.back or 0) <= now
 
 
 def expected_end(work: Work, job: Job, now: float) -> Interval:
     """Only open time counts, and what is paused cannot end before it goes on."""
     time, hours = job.time, job.hours.at(work.start, now)
     goes_on = hours.work(now, 0)[1]
+    if work.back and work.back > now:
+        return Interval(work.back)
     if is_overdue(work, job, now):
         return Interval(goes_on, hours.work(now, max(time.width, _OVERRUN * time.high))[1])
     low, high = (job.hours.end(work.start, duration) for duration in time)

@@ -4,17 +4,16 @@ or leave out.
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from itertools import dropwhile
 from typing import NamedTuple
 
 from irpps_deap.dates.points import Vantage
-from irpps_deap.dates.showing import point_text
-from irpps_deap.errors import shown
 from irpps_deap.formats.records.record import Record
 from irpps_deap.model.results.history import History, Work
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.tolerances import ROUNDING
+
+UNTIMED = ("start", "times")
 
 
 class Report(NamedTuple):
@@ -37,6 +36,8 @@ def span(work: Work) -> tuple[float, float]:
 def _restates(new: Work, old: Work, since: float, exactly: bool) -> bool:
     if (new.operation, new.feature or old.feature) != (old.operation, old.feature):
         return False
+    if new.assumed in UNTIMED:
+        return abs(new.start - old.start) <= ROUNDING and new.start < since
     if old.state == "aborted" and new.staff not in (None, old.staff):
         return False
     if exactly:
@@ -67,19 +68,6 @@ def _reaches_into_assumed_time(matched: Matched, since: float) -> bool:
     return is_late_news or any(old.assumed and old.state == "done" for old in olds)
 
 
-def _check_repeat(old: Work, work: Work, record: Record, instance: Instance) -> None:
-    when = partial(point_text, instance=instance)
-    same = work.machine == old.machine and all(abs(a - b) <= ROUNDING for a, b in zip(span(old), span(work)))
-    if old.state == "done" and not old.assumed and not (same and work.staff in (None, old.staff)):
-        person = f" with {shown(old.staff)}" if old.staff else ""
-        known = f"finished, on {shown(old.machine)}{person} from {when(old.start)} to {when(old.end.high)}"
-        record.blame("", f"an earlier replan has this as {known}; to correct it, run that replan again")
-    if old.state == "aborted" and work.state == "done" and work.end.low > old.end.low + ROUNDING:
-        record.blame(
-            "end", f"this was broken off at {when(old.end.low)}; give the new try a row with its own start"
-        )
-
-
 def match_reports(
     instance: Instance, earlier: Sequence[Work], reports: Sequence[Report], since: float
 ) -> dict[str, Matched]:
@@ -100,9 +88,6 @@ def match_reports(
             solid = earlier_of[part] if part in awaited else solid
             awaited.update(parts[part] if solid else ())
             matches[part] = _match(solid, reports_of[part], since)
-    for known, repeats, _ in matches.values():
-        for index, report in repeats.items():
-            _check_repeat(known[index], *report, instance)
     return matches
 
 

@@ -13,7 +13,7 @@ from irpps_deap.dates.points import Vantage
 from irpps_deap.dates.reading import is_time_of_day, read_clock
 from irpps_deap.dates.roles import REPORTED
 from irpps_deap.dates.showing import moment_text
-from irpps_deap.errors import Faults, InputError, note, shown
+from irpps_deap.errors import Faults, InputError, gathered_notes, note, shown
 from irpps_deap.formats.cells.columns import Column, Layout
 from irpps_deap.formats.cells.grid import Line
 from irpps_deap.formats.cells.ids import read_id
@@ -114,7 +114,7 @@ def _numbers_for_times(rows: Iterable[Record], shop: Instance) -> Iterator[str]:
     for row, column in product(rows, _TIMES):
         cell = row.cells.get(row.positions.get(column, -1), "")
         text = cell.text if isinstance(cell, Number) else cell
-        if isinstance(text, str) and _LIKE_A_CLOCK_TIME.fullmatch(text):
+        if isinstance(text, str) and row.get(column) is not None and _LIKE_A_CLOCK_TIME.fullmatch(text):
             when = moment_text(row.get(column), shop)
             yield (
                 f"{row.place(column)}: {shown(text)} is a number, and so {when}; "
@@ -123,15 +123,17 @@ def _numbers_for_times(rows: Iterable[Record], shop: Instance) -> Iterator[str]:
 
 
 def _agreed(rows: Sequence[Record], column: str, shop: Instance) -> tuple[Any, str]:
-    """The value that the rows give, and its place."""
+    """The value that the first row gives, and its place. A time goes before a tick."""
     given = [row for row in rows if row.get(column) is not None]
     if not given:
         return None, rows[0].place(column)
-    value, is_time = given[0].get(column), column in _TIMES
+    if is_time := column in _TIMES:
+        given = [row for row in given if not isinstance(row.get(column), str)] or given[:1]
+    value = given[0].get(column)
     for row in given[1:]:
         if abs(row.get(column) - value) > ROUNDING if is_time else row.get(column) != value:
             one, other = (moment_text(v, shop) if is_time else shown(v) for v in (row.get(column), value))
-            row.blame(column, f"{one} disagrees with {other} in {given[0].place(column)}")
+            note(f"{row.place(column)}: {one} gives way to {other} in {given[0].place(column)}")
     return value, given[0].place(column)
 
 
@@ -179,19 +181,23 @@ class _Operation:
         nearness = None if self.planned is None else partial(list_days.from_planned_start, self.planned)
         start, place = self._time("start", 0, [one.start for one in reported], nearness)
         has_end = any(row.get("end") is not None for row in self.rows)
-        if start is None and running:
+        if running and (start is None or isinstance(start, str)):
             if not has_end and running.state != RUNNING:  # A later replan knows more than this list.
                 return None
-            start = running.start
-        if start is None:
-            if not any("start" in row.values for row in self.rows):
-                first.blame("start", "the row is filled in, but has no actual start")
-            return None
-        is_known = self.name in shop.operation and machine in shop.machine
-        length = partial(list_days.from_usual_length, shop, self.name, machine, start) if is_known else abs
+            start = running.start if start is None else start
         ends = [one.end.high for one in reported if one.state == "done" and not one.assumed]
-        found |= {"start": (start, place), "end": self._time("end", start, ends, length)}
-        values = first.given("part", "operation", "feature") | {key: one[0] for key, one in found.items()}
+        since = 0.0
+        length: Any = nearness
+        if start is not None and not isinstance(start, str):
+            is_known = self.name in shop.operation and machine in shop.machine
+            since, length = (
+                start,
+                partial(list_days.from_usual_length, shop, self.name, machine, start) if is_known else abs,
+            )
+        found |= {"start": (start, place), "end": self._time("end", since, ends, length)}
+        values = first.given("part", "operation", "feature", "planned") | {
+            key: one[0] for key, one in found.items()
+        }
         values["other_person"] = next((who for row in self.rows if (who := row.get("other_person"))), None)
         merged = _Merged(*first._replace(values=values))
         merged.places = {key: one[1] for key, one in found.items()}
@@ -216,6 +222,7 @@ def _partly_filled_batches(sheets: Sequence[ListSheet], rows: Iterable[Record]) 
     ]
 
 
+@gathered_notes()
 def list_records(
     sheets: Sequence[ListSheet], source: str, shop: Instance, before: History, now: float, faults: Faults
 ) -> list[Record]:

@@ -68,6 +68,41 @@ class RouteProgress:
                 return f"{shown(other)} must be repaired before {shown(feature)}, and is not"
         return None
 
+    def _best_rest(self, feature: str, operation: str | None = None) -> Route | None:
+        """Of those with an operation: the planned one, or else the one with the fewest steps before it."""
+        rests = [rest for rest in self.rests(feature) if not operation or operation in rest]
+        planned = self.planned_rest(feature)
+        if planned is not None and planned in rests:
+            return planned
+        return min(rests, key=lambda rest: rest.index(operation) if operation else len(rest), default=None)
+
+    def missing(self, before: str | None = None) -> list[tuple[str, str]]:
+        """The features and operations that would complete the part, or all that comes before a feature."""
+        order = self._instance.precedence
+        features = [
+            one for one in order.among(self._part.defects) if not before or order.precedes(one, before)
+        ]
+        return [
+            (one, name)
+            for one in features
+            if () not in self.rests(one)
+            for name in self._best_rest(one) or ()
+        ]
+
+    def implied_by(self, operation: str, stated: str | None) -> tuple[str, list[tuple[str, str]]] | None:
+        """An operation's feature, and the steps that must have come before it. None if that is unclear."""
+        ways = {
+            one: self._best_rest(one, operation)
+            for one in self.taken
+            if stated in (None, one) and not self.overtaken_by(one)
+        }
+        fitting = [one for one, rest in ways.items() if rest]
+        fitting = [one for one in fitting if ways[one] == self.planned_rest(one)] or fitting
+        if len(fitting) != 1:
+            return None
+        rest = ways[feature := fitting[0]] or ()
+        return feature, self.missing(feature) + [(feature, name) for name in rest[: rest.index(operation)]]
+
     def feature_for(self, operation: str, stated: str | None) -> str:
         """The feature whose next step an operation is. Between several, the plan decides if it can."""
         defects, subject = self._part.defects, f"{shown(operation)} of part {shown(self._part.id)}"

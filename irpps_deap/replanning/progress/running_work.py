@@ -1,16 +1,21 @@
 """What becomes of the operations that are running at a replan."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 
 from irpps_deap.dates.showing import moment_text
+from irpps_deap.errors import shown
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.results.history import Stoppage, Work, holds, jobs_of
+from irpps_deap.model.plans.rows import Solution
+from irpps_deap.model.results.history import History, Stoppage, Work, batch_key, holds, jobs_of
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.jobs import Job
-from irpps_deap.model.text import listed
+from irpps_deap.model.text import counted, listed
 from irpps_deap.model.tolerances import INSTANT
 from irpps_deap.replanning.events.stoppages import Stops
 from irpps_deap.replanning.progress import assumed_times
+from irpps_deap.replanning.progress.handovers import relieved
+
+_HOLDUP = 1.5  # Times its longest time.
 
 
 def _is_paused(one: Work, job: Job, now: float) -> bool:
@@ -19,6 +24,41 @@ def _is_paused(one: Work, job: Job, now: float) -> bool:
 
 def _cut_by(held: Mapping[tuple[str, str], Interval], coming: Sequence[Stoppage]) -> bool:
     return any(stop[:2] in held and stop.begin < held[stop[:2]].high - INSTANT for stop in coming)
+
+
+def _hand_over(work: list[Work], whole: Instance, stops: Stops, now: float) -> Iterator[str]:
+    running = [index for index, one in enumerate(work) if one.state == "running"]
+    busy, batches = {who for index in running for who in work[index].terms.crew}, dict[Hashable, Work]()
+    for index in running:
+        one = work[index]
+        if (key := batch_key(whole, one)) not in batches:
+            batches[key] = (
+                one
+                if stops.halts(one.machine, one.terms.crew)
+                else relieved(one, whole, {*busy, *stops.people} - {one.staff or ""}, now)
+            )
+        work[index] = one._replace(relief=batches[key].relief)
+        for who, time in (turn for turn in work[index].relief if turn[1] >= now):
+            busy.add(who)
+            yield f"{one} is taken over by {shown(who)} from {moment_text(time, whole)}."
+
+
+def describe_holdups(history: History, plan: Solution) -> Iterator[str]:
+    """Running work that keeps a machine from other work for much longer than it takes."""
+    shop, now = history.instance, history.now
+    for work in (
+        one for one in history.work if one.state == "running" and not shop.machine[one.machine].outside
+    ):
+        waiting = sum(row.machine == work.machine for row in plan.schedule)
+        if (
+            waiting
+            and shop.hours(work.machine).open_time(now, work.end.high)
+            > _HOLDUP * history.jobs[work].time.high
+        ):
+            yield (
+                f"{work} HOLDS UP {counted(waiting, 'operation')} until {moment_text(work.end.high, shop)}, "
+                "as it waits for its people. If it is finished, report that; otherwise consider --overtime."
+            )
 
 
 def settle_running(
@@ -33,15 +73,15 @@ def settle_running(
 
     `coming` are the stoppages that have just been announced.
     """
+    yield from _hand_over(work, whole, stops, now)
     jobs = jobs_of(whole, work)
     for index, one in enumerate(work):
         if one.state != "running":
             continue
         end = assumed_times.expected_end(one, job := jobs[one], now)
         held = holds(whole, one._replace(end=end), job) | {("machine", one.machine): end}
-        needed = [
-            who for who in one.terms.crew if held["person", who] == end or held["person", who].high > now
-        ]
+        crew = (*one.terms.crew, *(who for who, _ in one.relief))
+        needed = [who for who in crew if held["person", who] == end or held["person", who].high > now]
         work[index] = one._replace(end=Interval(now), state="aborted")
         if one.part in cancelled:
             yield f"{one} is broken off, as the part is cancelled."

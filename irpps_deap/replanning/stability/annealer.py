@@ -57,6 +57,7 @@ class ChangeAnnealer:
             price["limit"] = min((one.most for one in goal.limits if one.objective == name), default=math.inf)
             price["penalty"] = _OVER_A_LIMIT * scale
         prices["floor"], prices["limit"][len(figures) :] = -math.inf, math.inf
+        self._weights = prices["weight"].copy()
         terms, haste = np.zeros(1, TERMS_RECORD), np.zeros(len(problem.shop.parts))
         terms["low_share"], terms["high_share"] = score(1, 0, goal.risk), score(0, 1, goal.risk)
         terms["frozen"] = np.count_nonzero(problem.shop.genes["turn"])
@@ -65,6 +66,16 @@ class ChangeAnnealer:
     def settle_for(self, scores: Mapping[str, float]) -> None:
         """Gain nothing by getting under these."""
         self._state.prices["floor"] = [scores.get(name, -math.inf) for name in BUILT_IN]
+
+    def count_changes_alike(self) -> None:
+        self._state.old["weight"] = self._state.old["weight"] > 0
+
+    def hold_to(self, tardiness: float, strictness: float, others: float) -> None:
+        """Make each unit of tardiness above this cost `strictness`, and all else a share of what it did."""
+        prices, late = self._state.prices, BUILT_IN.index("tardiness")
+        self.settle_for({"tardiness": tardiness})
+        prices["weight"] = others * self._weights
+        prices["weight"][late] = strictness
 
     def hurry(self, haste: Mapping[str, float]) -> None:
         """Set what it costs that these parts' worst cases are late by a unit of time."""

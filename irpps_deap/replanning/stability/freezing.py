@@ -76,12 +76,41 @@ def frozen_steps(instance: Instance, followed: Sequence[Step], start: Solution, 
     return frozen
 
 
+def ahead_of_time_pin(instance: Instance, start: Solution, position: int, time: float) -> list[int]:
+    """The rows that go first, so that one can start at a time: all that it needs, and then all that is surely
+    over by then on its machine and with its people, with all that those follow.
+    """
+    rows, pinned = start.schedule, start.schedule[position]
+    parts, needed = {pinned.part, *instance.sources[pinned.part]}, list[int]()
+    for index in range(position - 1, -1, -1):
+        if rows[index].part in parts:
+            parts.update(instance.sources[rows[index].part])
+            needed.insert(0, index)
+    setup = max(
+        (one.time.high for one in instance.setups if one.to == instance.family(pinned.operation)), default=0
+    )
+    holders, ahead = {pinned.machine, *pinned.terms.crew}, set(needed)
+    for index in range(len(rows) - 1, -1, -1):
+        row = rows[index]
+        if (
+            index != position
+            and row.end.high + setup <= time
+            and (index in ahead or holders & {row.machine, row.part, *row.terms.crew})
+        ):
+            ahead.add(index)
+            holders |= {row.machine, row.part, *row.terms.crew, *instance.sources[row.part]}
+    if all(rows[index].end.high <= time for index in needed):
+        return [*sorted(ahead), position]
+    return [*needed, position]
+
+
 def commitments_of(
     instance: Instance, start: Sequence[Step], frozen: int, pinned: Sequence[Step]
 ) -> Commitments:
     """`start` begins with the frozen steps, and keeps the pins. A repair with either keeps its route."""
     routes: dict[Defect, list[FixedStep]] = defaultdict(list)
-    first, pins = tuple((step[0], step[1]) for step in start[:frozen]), set(pinned)
+    first, pins = tuple((step[0], step[1]) for step in start[:frozen]), {pin[:3] for pin in pinned}
+    people = {pin[:3]: pin[4] for pin in pinned if pin[4:]}
     fixed = {*first, *(step[:2] for step in pins)}
     for position, step in enumerate(start):
         if step[:2] in fixed:
@@ -90,10 +119,12 @@ def commitments_of(
                 index
                 for index in instance.choices_for(step[0], step[2])
                 for option, person in [instance.choices[step[2]][index]]
-                if (option.machine == step[3] or (not is_frozen and step[:4] not in pins))
+                if (option.machine == step[3] or (not is_frozen and step[:3] not in pins))
                 and ((person, option.id) == terms[:2] or not is_frozen)
+                and people.get(step[:3], person) == person
             )
-            earliest = getattr(step, "not_before", None) or 0.0
+            held = instance.commitments.not_before.get((step[0], step[2]), 0.0)
+            earliest = max(held, is_frozen * (getattr(step, "not_before", None) or 0.0))
             joins = (
                 is_frozen
                 and position > 0
@@ -101,7 +132,7 @@ def commitments_of(
                 and terms.batch == terms_of(start[position - 1]).batch
             )
             routes[step[0], step[1]].append(
-                FixedStep(step[2], choices, terms.also * is_frozen, joins, is_frozen * earliest)
+                FixedStep(step[2], choices, terms.also * is_frozen, joins, earliest)
             )
     fixed_routes = immutabledict({defect: tuple(route) for defect, route in routes.items()})
-    return Commitments(fixed_routes, first, instance.commitments.waiting)
+    return instance.commitments._replace(routes=fixed_routes, first=first)

@@ -7,14 +7,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from irpps_deap.kernels.jit import on_compile
-from irpps_deap.kernels.problem import Problem
+from irpps_deap.kernels.problem import Problem, with_delays
+from irpps_deap.kernels.shop import DELAY
 from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.changes import step_keys
 from irpps_deap.model.results.history import History
-from irpps_deap.model.results.stability import CHANGE_PRICE, mean_time, most_changes
-from irpps_deap.model.tolerances import exceeds
+from irpps_deap.model.results.named_plans import PRACTICAL_SHARE, practical_tardiness, stable
+from irpps_deap.model.results.result import Result
+from irpps_deap.model.results.stability import CHANGE_PRICE, mean_time, most_changes, rush_first
+from irpps_deap.model.tolerances import ROUNDING, exceeds
 from irpps_deap.replanning.stability.annealer import ChangeAnnealer
 
 _NEVER = 1e9
@@ -26,6 +29,10 @@ _PLANS_A_GENE, _MOST_PLANS = 1000, 30_000
 # Each search's price of a change (CHANGE_PRICE is 1), its most changes (`stable`'s are 1), and its share of
 # time.
 _LADDER = ((4, 0.5, 0.15), (1, 1, 0.35), (0.4, 2, 0.15))
+# Each search between: whether it begins from the least late plan, what a unit of tardiness above the most
+# costs, its heat in prices of a change, and its share of time.
+_BETWEEN = ((0, 1.5, 0.5, 0.15), (0, 6, 0.6, 0.3), (0, 30, 0.5, 0.2), (1, 8, 0.4, 0.25), (1, 50, 0.2, 0.1))
+_OTHERS = 0.02
 _SLOTTING, _RUSHING = 0.15, 0.2
 
 
@@ -73,3 +80,31 @@ class StableSearch:
             self._annealer.settle_for(self._history.promised if allowed <= 1 else {})
             genes = annealed(genes, dearness * price, allowed * most, share + spare / len(_LADDER))
             yield self._problem.decode(genes, OBJECTIVES)
+
+    def between(self, found: Result, seconds: float, repeats: bool) -> Iterator[Solution]:
+        """Plans nearly as punctual as the least late one: from that by taking changes back, and from `stable`
+        by making more. They fill the front between the two.
+        """
+        every, late = range(len(found.solutions)), found.tardiness_scores
+        allowed = rush_first(found.standings, every)
+        most, least = practical_tardiness(found, allowed), min(allowed, key=late.__getitem__)
+        changes, gain = sum(found.changes[least]), (most - late[least]) / (1 - PRACTICAL_SHARE)
+        if gain <= ROUNDING or changes <= 1:
+            return
+        price = gain / changes  # What a change wins, on average.
+        work = (
+            (self._problem.size * min(_PLANS_A_GENE * self._problem.size, _MOST_PLANS) or 1)
+            if repeats
+            else math.inf
+        )
+        self._annealer.count_changes_alike()
+        starts = [self._encoded(found.solutions[index]) for index in (stable(found, allowed), least)]
+        for side, strictness, heat, share in _BETWEEN:
+            self._annealer.hold_to(most, strictness, _OTHERS)
+            starts[side] = self._annealer.anneal(
+                starts[side], price, self._problem.size, heat * price, share * work, share * seconds
+            )
+            yield self._problem.decode(starts[side], OBJECTIVES)
+
+    def _encoded(self, plan: Solution) -> np.ndarray:
+        return with_delays(self._problem.encode(plan.schedule), len(self._start) > DELAY)

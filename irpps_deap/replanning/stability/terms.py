@@ -1,11 +1,14 @@
 """What keeps a replan stable: the weights of changes, old promises, rush orders, pins and a freeze."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from operator import itemgetter
 
 import attrs
+from immutabledict import immutabledict
 
 from irpps_deap.dates.showing import moment_text
-from irpps_deap.errors import at
+from irpps_deap.errors import at, shown
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.changes import changed_positions
 from irpps_deap.model.results.history import History, Step, step_of
@@ -14,10 +17,17 @@ from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.commitments import Commitments
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.text import counted
+from irpps_deap.model.tolerances import exceeds
 from irpps_deap.replanning.carry_on import as_a_plan, moved_to, with_old_delays
 from irpps_deap.replanning.situation import Situation
-from irpps_deap.replanning.stability.freezing import Freeze, commitments_of, frozen_steps, frozen_until
-from irpps_deap.replanning.stability.pinning import Pins, read_pins
+from irpps_deap.replanning.stability.freezing import (
+    Freeze,
+    ahead_of_time_pin,
+    commitments_of,
+    frozen_steps,
+    frozen_until,
+)
+from irpps_deap.replanning.stability.pinning import Pins, read_pins, read_times
 
 # The weight of the old plan's last operation, beside its next one's.
 _LAST_WEIGHT = 1 / 8
@@ -68,33 +78,57 @@ def rush_orders(before: History | None, old: Instance, remaining: Instance) -> t
     )
 
 
+def _with_first(plan: Solution, first: Sequence[int]) -> list[Step]:
+    return [step_of(plan.schedule[index]) for index in dict.fromkeys([*first, *range(len(plan.schedule))])]
+
+
 def with_stability(
     situation: Situation, result: Result, plan: Solution, freeze: Freeze | None, pin: Pins
 ) -> tuple[Situation, Commitments]:
     """The situation's `start` then keeps the commitments."""
     remaining, history, start = situation
     before, notes, steps = result.history, list[str](), [step_of(row) for row in start.schedule]
+    pin, times = read_times(pin, before, remaining, history.now)
     pinned = read_pins(pin, before.pinned if before else (), remaining, steps, notes)
+    times = {key: time for key, time in times.items() if any((one[0], one[2]) == key for one in pinned)}
+    if times:
+        history = attrs.evolve(history, not_before={**history.not_before, **times}, timed=tuple(times))
+        remaining = remaining.replace(
+            commitments=remaining.commitments._replace(not_before=immutabledict(history.not_before))
+        )
+
+    def kept(steps: Sequence[Step], count: int) -> Solution:
+        plan = as_a_plan(
+            remaining.replace(commitments=commitments_of(remaining, steps, count, pinned)), steps
+        )
+        return with_old_delays(remaining, plan, situation.start, history.now)
+
     if pinned:
-        machine_of = {one[:3]: one[3] for one in pinned}
-        steps = [moved_to(remaining, step, machine_of.get(step[:3]) or step[3]) for step in steps]
-        start = as_a_plan(remaining.replace(commitments=commitments_of(remaining, steps, 0, pinned)), steps)
-        steps = list(map(step_of, start.schedule))
-    old = situation.start
-    start, frozen, until = with_old_delays(remaining, start, old, history.now), list[Step](), None
+        place_of = {one[:3]: one[3:] for one in pinned}
+        start = kept([moved_to(remaining, step, *place_of.get(step[:3], step[3:4])) for step in steps], 0)
+    count, until = 0, None
     if freeze is not None:
         with at("freeze"):
             until = frozen_until(freeze, remaining, history.now)
-        positions = set(frozen_steps(remaining, history.followed, start, until))
-        frozen = [step for position, step in enumerate(steps) if position in positions]
-        steps = frozen + [step for position, step in enumerate(steps) if position not in positions]
-        start = as_a_plan(
-            remaining.replace(commitments=commitments_of(remaining, steps, len(frozen), pinned)), steps
+        count = len(first := frozen_steps(remaining, history.followed, start, until))
+        start = kept(_with_first(start, first), count)
+        notes.append(f"Frozen until {moment_text(until, remaining)}: {counted(count, 'operation')}.")
+    for key, time in sorted(times.items(), key=itemgetter(1)):
+        position = next(index for index, row in enumerate(start.schedule) if (row[0], row[2]) == key)
+        count = len(
+            first := list(
+                dict.fromkeys([*range(count), *ahead_of_time_pin(remaining, start, position, time)])
+            )
         )
-        start = with_old_delays(remaining, start, old, history.now)
-        steps = list(map(step_of, start.schedule))
-        frozen = steps[: len(frozen)]  # With the batch numbers that every plan gives them.
-        notes.append(f"Frozen until {moment_text(until, remaining)}: {counted(len(frozen), 'operation')}.")
+        start = kept(_with_first(start, first), count)
+        begins = next(row.start.high for row in start.schedule if (row[0], row[2]) == key)
+        late = f", but may not be able to start before {moment_text(begins, remaining)}" * exceeds(
+            begins, time
+        )
+        notes.append(
+            f"{shown(key[1])} of part {shown(key[0])} is pinned to {moment_text(time, remaining)}{late}."
+        )
+    frozen = list(map(step_of, start.schedule[:count]))  # With the batch numbers that every plan gives them.
     history = attrs.evolve(
         history,
         notes=(*history.notes, *notes),

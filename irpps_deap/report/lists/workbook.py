@@ -79,13 +79,14 @@ def _running(result: Result) -> Iterator[Entry]:
         if work.state == RUNNING:
             yield {
                 **work._asdict(),
-                "person": work.staff,
+                "person": work.last_person,
                 "also": ids_cell(work.also, result.instance.person),
                 "helpers": dict.fromkeys(work.also),
                 "step": steps[work.part],
                 "status": RUNNING,
                 "instructions": "enter its end"
-                + (", and its start, which was assumed" if work.assumed else ""),
+                + (", and its start, which was assumed" if work.assumed else "")
+                + f"; taken over from {work.staff}" * bool(work.relief),
                 **dict(zip(TIMES, map(rounded, (work.start, work.start, *work.end)))),
             }
 

@@ -1,0 +1,1 @@
+"""Checking a shop's ranges against measured times, and proposing better ones."""

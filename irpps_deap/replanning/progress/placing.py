@@ -1,0 +1,119 @@
+"""Putting one part's reports on its routes. A later step implies the earlier ones."""
+
+from collections.abc import Mapping
+
+from irpps_deap.errors import InputError, shown
+from irpps_deap.model.interval import Interval
+from irpps_deap.model.results.history import Work
+from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.terms import NO_TERMS
+from irpps_deap.replanning.progress import remarks as kinds
+from irpps_deap.replanning.progress.remarks import Remarks
+from irpps_deap.replanning.progress.repeated_reports import Report
+from irpps_deap.replanning.progress.route_progress import Place, Planned, RouteProgress
+from irpps_deap.replanning.progress.rows import staffed
+
+
+class Placing:
+    """`work` is the part's, in the order of its routes. `steps` has the old plan's, by their places."""
+
+    def __init__(
+        self, instance: Instance, part: str, planned: Planned, steps: Mapping[Place, Work], remarks: Remarks
+    ) -> None:
+        self._instance, self._part, self._steps, self._remarks = instance, part, steps, remarks
+        self.trail, self.work = RouteProgress(instance, part, planned), list[Work]()
+
+    def add(self, work: Work) -> None:
+        self.work.append(work)
+        if work.state != "aborted":
+            self.trail.add(work.feature, work.operation)
+
+    def _step(self, feature: str, operation: str) -> Work | None:
+        step = self._steps.get((self._part, feature, len(self.trail.taken[feature])))
+        return step if step and step.operation == operation else None
+
+    def _add_report(self, report: Report, feature: str) -> None:
+        step, work = self._step(feature, report.work.operation), report.work._replace(feature=feature)
+        self.add(
+            staffed(work, report.record, self._instance, step.terms if step else NO_TERMS, self._remarks)
+        )
+
+    def imply(self, missing: list[tuple[str, str]], now: float) -> None:
+        for feature, operation in missing:
+            machine = self._instance.operation[operation].options[0].machine
+            work = self._step(feature, operation) or staffed(
+                Work(self._part, feature, operation, machine, now, Interval(now), "done"),
+                None,
+                self._instance,
+                NO_TERMS,
+                self._remarks,
+            )
+            self.add(work._replace(state="done", assumed="times"))
+            self._remarks.add(kinds.IMPLIED, work)
+
+    def _add_again(self, report: Report) -> bool:
+        """A second try at the part's last step takes the first one's place. Any other was spent besides."""
+        work = report.work
+        tries = [
+            at
+            for at, one in enumerate(self.work)
+            if one.operation == work.operation
+            and one.state != "aborted"
+            and work.feature in ("", one.feature)
+        ]
+        if not tries:
+            return False
+        old, is_last = self.work[tries[-1]], all(one.state == "aborted" for one in self.work[tries[-1] + 1 :])
+        if work.state == "running" and not is_last:
+            return False
+        self._remarks.add(kinds.AGAIN, work)
+        work = staffed(
+            work._replace(feature=old.feature), report.record, self._instance, old.terms, self._remarks
+        )
+        if work.assumed in ("times", "start") or work.start == old.start:  # One try, written down twice.
+            return True
+        if is_last:
+            self.work[tries[-1]] = old._replace(
+                state="aborted", end=old.end if old.state == "done" else Interval(work.start)
+            )
+            self.work.append(work)
+        else:
+            self.work.insert(tries[-1] + 1, work._replace(state="aborted"))
+        return True
+
+    def _add_next(self, waiting: list[Report], now: float) -> str | None:
+        """The first that fits, or else the one that implies the least. Returns why none could be added."""
+        objections = []
+        for index, report in enumerate(waiting):
+            try:
+                feature = self.trail.feature_for(report.work.operation, report.work.feature or None)
+            except InputError as error:
+                objections.append(str(error))
+                continue
+            # Another report may be of an earlier step on the planned route, which this one would leave.
+            way = self.trail.implied_by(report.work.operation, feature)
+            if not way or not {name for _, name in way[1]} & {
+                one.work.operation for one in waiting if one is not report
+            }:
+                self._add_report(waiting.pop(index), feature)
+                return None
+        ways = [self.trail.implied_by(one.work.operation, one.work.feature or None) for one in waiting]
+        if fitting := [(len(way[1]), index, way) for index, way in enumerate(ways) if way]:
+            _, index, (feature, missing) = min(fitting)
+            self.imply(missing, now)
+            self._add_report(waiting.pop(index), feature)
+        elif self._add_again(waiting[0]):
+            del waiting[0]
+        else:
+            return objections[0] + f"; to repeat steps, use --redo {shown(self._part)[1:-1]}:OPERATION" * (
+                "already" in objections[0]
+            )
+        return None
+
+    def add_reports(self, reports: list[Report], now: float) -> None:
+        """After a fault, the rest would only echo it."""
+        waiting = list(reports)
+        while waiting:
+            if objection := self._add_next(waiting, now):
+                return waiting[0].record.blame("operation", objection)
+        return None
