@@ -45,21 +45,33 @@ def valve_shop(orders=32):
     rng, names = Random(1), dict.fromkeys(one[0] for options in OPERATIONS.values() for one in options)
     special = {"Washer": {"capacity": 3}, "Hardener": {"outside": True, "calendar": None, "power": 0}}
     return Instance(
-        machines=[Machine(name, **{"power": 5, "calendar": "Shop", **special.get(name, {})}) for name in names],
+        machines=[
+            Machine(name, **{"power": 5, "calendar": "Shop", **special.get(name, {})}) for name in names
+        ],
         operations=[
-            Operation(name, [Option(m, time, staff=who) for m, time, who in options], rest=8 * (name == "Bond"))
+            Operation(
+                name, [Option(m, time, staff=who) for m, time, who in options], rest=8 * (name == "Bond")
+            )
             for name, options in OPERATIONS.items()
         ],
-        features=[Feature(name, [Mode(mode, [route]) for mode, route in own.items()]) for name, own in REPAIRS.items()],
+        features=[
+            Feature(name, [Mode(mode, [route]) for mode, route in own.items()])
+            for name, own in REPAIRS.items()
+        ],
         parts=[
             part
             for number in range(1, orders + 1)
             for part in valve_order(
-                f"V{number:02}", 24 * (1 + number * 4 // orders) + 10, **{one: rng.choice([*REPAIRS[one]]) for one in PIECES}
+                f"V{number:02}",
+                24 * (1 + number * 4 // orders) + 10,
+                **{one: rng.choice([*REPAIRS[one]]) for one in PIECES},
             )
         ],
         calendars=[_week("Shop", 0, 16), _week("Early", 0, 8), _week("Late", 8, 16)],
-        staff=[Person(name, calendar="Early" if name < "D" else "Late") for name in ("Ada", "Bo", "Cal", "Dee", "Eli")],
+        staff=[
+            Person(name, calendar="Early" if name < "D" else "Late")
+            for name in ("Ada", "Bo", "Cal", "Dee", "Eli")
+        ],
         units={"time": "h", "energy": "kWh"},
         origin="2027-03-01T06:00",
         objectives=("makespan", "tardiness"),

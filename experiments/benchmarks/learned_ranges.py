@@ -19,7 +19,9 @@ def shop_for(times: pd.DataFrame) -> irpps.Instance:
     machines = times.groupby("operation")["machine"].unique()
     return irpps.Instance(
         machines=[irpps.Machine(name, 1) for name in times["machine"].unique()],
-        operations=[irpps.Operation(name, [irpps.Option(one, guess) for one in own]) for name, own in machines.items()],
+        operations=[
+            irpps.Operation(name, [irpps.Option(one, guess) for one in own]) for name, own in machines.items()
+        ],
         features=[],
         parts=[],
         units={"time": "s"},

@@ -21,7 +21,8 @@ def morning_plan(day: int, shop_rules: str, rng: Random) -> irpps.Result:
     awaited = {name for part in shop.parts for name in part.after}
     parts = [
         attrs.evolve(p, due=rng.uniform(0.4, 1.2) * length, priority=rng.choice((1, 1, 2)))
-        if p.id not in awaited else p
+        if p.id not in awaited
+        else p
         for p in shop.parts
     ]
     return irpps.solve(shop.replace(parts=parts), objectives=OBJECTIVES, seed=day)
@@ -35,7 +36,15 @@ def progress_until(instance: irpps.Instance, plan: irpps.Solution, now: float, r
     ]
     rows = irpps.replay(instance.replace(operations=drawn), plan.schedule).schedule
     return [
-        (row.part, row.operation, row.machine, row.start.low, row.end.low if row.end.low <= now else None, row.feature, row.staff)
+        (
+            row.part,
+            row.operation,
+            row.machine,
+            row.start.low,
+            row.end.low if row.end.low <= now else None,
+            row.feature,
+            row.staff,
+        )
         for row in rows
         if row.start.low < now
     ]
@@ -104,9 +113,11 @@ def main() -> None:
     print("Means over the days, of the simulated means of the remaining work:")
     print(days.groupby("option", sort=False).mean().round(1).to_string())
     late, changes = (days.groupby("option")[name].sum() for name in ("tardiness score", "changes"))
-    for least in {"recommended", "tardiness"} & {*late.index} if {"practical", "slot-in"} <= {*late.index} else ():
+    for least in (
+        {"recommended", "tardiness"} & {*late.index} if {"practical", "slot-in"} <= {*late.index} else ()
+    ):
         won = (late["slot-in"] - late["practical"]) / (late["slot-in"] - late[least])
-        print(f"Beside {least}, practical wins {won:.1%} with {changes['practical'] / changes[least]:.1%} of the changes.")
+        print(f"Beside {least}: {won:.1%} gained, {changes['practical'] / changes[least]:.1%} changed")
 
 
 if __name__ == "__main__":

@@ -168,7 +168,7 @@ class Day:
 def is_a_fair_refusal(error, stopped, updates):
     causes = {
         "no working machine": None in stopped.values(),
-        "cannot become": updates,
+        "redo that first": updates,
         "must be repaired before": updates,
         "but waits for": updates,
     }
@@ -226,6 +226,9 @@ def test_finished_work_and_the_new_plan_repair_everything_once(instance, rng, cu
             event("refused")
             return
         irpps.verify(result)
+        if any("Spent in vain" in note for note in result.notes):
+            assert updates
+            return
         day.take_in(result.history)
         for solution in result.solutions:
             day.check(solution)

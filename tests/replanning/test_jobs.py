@@ -58,8 +58,8 @@ def test_a_batch_ends_for_all_its_parts_and_a_breakdown_starts_it_again():
         (2, 1),
         (5, None),
     ]
-    with pytest.raises(InputError, match="the parts of one batch have the same start"):
-        replanned(oven(), 2, progress=[("A", "a", "M", 0, None), ("B", "a", "M", 1, None)])
+    apart = replanned(oven(), 2, progress=[("A", "a", "M", 0, None), ("B", "a", "M", 1, None)])
+    assert apart.instance.machine["M"].ready.low == 4
 
 
 def test_a_frozen_batch_stays_as_it_is():

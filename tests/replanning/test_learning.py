@@ -58,10 +58,14 @@ def test_a_replan_and_its_list_give_open_time_once_and_no_assumed_time(tmp_path,
     header = [cell.value for cell in next(line for line in lines if line[0].value == "machine")]
     entries = {"Weld": ("2027-03-01 13:45", "2027-03-02 06:30", "Ada"), "Cut": (None, "x", None)}
     for row in (dict(zip(header, line)) for line in lines):
-        for title, value in zip(("actual start", "actual end", "other person"), entries.get(row["operation"].value, ())):
+        for title, value in zip(
+            ("actual start", "actual end", "other person"), entries.get(row["operation"].value, ())
+        ):
             row[title].value = value
     book.save(tmp_path / "list.xlsx")
-    irpps.replan(first, 26, progress=tmp_path / "list.xlsx", generations=1, workers=1).save(tmp_path / "new.json")
+    irpps.replan(first, 26, progress=tmp_path / "list.xlsx", generations=1, workers=1).save(
+        tmp_path / "new.json"
+    )
     for names in (["list.xlsx"], ["new.json"], ["list.xlsx", "new.json"]):
         found = irpps.learn(SHOP, *(tmp_path / name for name in names))
         assert [(one.operation, one.times) for one in found.ranges] == [("Weld", (0.75,))]

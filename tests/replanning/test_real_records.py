@@ -40,7 +40,11 @@ def notes(result, words):
 
 def test_one_tick_implies_all_that_had_to_come_before(first):
     new = replanned(first, 5, [{"part": "A body", "operation": "Weld", "done": "x"}])
-    assert {one[:3:2] for one in new.history.work} == {*(row[:2] for row in STRIPPED), ("A body", "Cut"), ("A body", "Weld")}
+    assert {one[:3:2] for one in new.history.work} == {
+        *(row[:2] for row in STRIPPED),
+        ("A body", "Cut"),
+        ("A body", "Weld"),
+    }
     assert not to_come(new, "A body") and to_come(new, "A stem") == ["Grind", "Nitride", "Polish"]
     assert len(notes(new, "taken as done")) == 1
 
@@ -53,7 +57,9 @@ def test_overlaps_and_people_without_the_skill_are_facts_with_one_note_a_kind(fi
         ("A stem", "Grind", "Grinder", 2.1, 2.6, None, "Bo"),
     ]
     new = replanned(first, 3, progress)
-    assert {(*one[:3:2], one.machine, one.start, one.end.high) for one in new.history.work} == {row[:5] for row in progress}
+    assert {(*one[:3:2], one.machine, one.start, one.end.high) for one in new.history.work} == {
+        row[:5] for row in progress
+    }
     for words in ("other work of its machine", "other work of its person", "does not list that person"):
         assert len(notes(new, words)) == 1
 
@@ -91,7 +97,10 @@ def test_a_changed_shop_keeps_the_history_and_lists_what_differs(first):
     new = replanned(first, 3, STRIPPED, shop=changed)
     assert [one.end.high for one in new.history.work] == [0.5, 1, 1.25]
     assert {(row.machine, row.staff) for row in rows_of(new, "B seat", "Lap")} == {("New lapper", "Fay")}
-    assert all(notes(new, name) for name in ("new: 'New lapper'", "new: 'Fay'", "changed: 'Lap'"))
+    assert all(
+        notes(new, name)
+        for name in ("New machines: 'New lapper'", "New staff: 'Fay'", "Changed operations: 'Lap'")
+    ), new.notes
     with pytest.raises(InputError, match="its units are"):
         replanned(first, 3, shop=changed.replace(units={"time": "min"}))
 
@@ -114,7 +123,12 @@ def test_a_failed_test_repeats_steps_and_keeps_what_was_spent(first):
 @pytest.mark.parametrize("time", [6, 50])
 def test_a_part_is_back_early_or_late_from_outside_or_from_its_rest(first, time):
     away = ("A stem", "Grind", "Grinder", 2, 2.5), ("A stem", "Nitride", "Hardener", 2.5, None)
-    new = replanned(first, 5, [*STRIPPED, *away, ("A seat", "Bond", "Build bench", 2, 2.25)], back={"A stem": time, "A seat": time})
+    new = replanned(
+        first,
+        5,
+        [*STRIPPED, *away, ("A seat", "Bond", "Build bench", 2, 2.25)],
+        back={"A stem": time, "A seat": time},
+    )
     for result in (new, replanned(new, 5.5)):
         assert [result.instance.part[name].release for name in ("A stem", "A seat")] == [(time, time)] * 2
 
@@ -144,3 +158,10 @@ def test_practical_wins_nearly_all_with_the_fewest_changes():
     assert late[slotted] - late[practical] >= 0.9 * (late[slotted] - late[least]) > 0
     assert changes[practical] <= changes[least]
     assert "late (at risk)" in new.summary()
+
+
+def test_a_defect_or_a_wait_that_is_new_is_never_taken_as_done(first):
+    built = [{"part": "B", "operation": "Build", "end": "done"}]
+    for update in ({"B seat": {"defects": {"Stem": "scored"}}}, {"B": {"after": ["A seat"]}}):
+        with pytest.raises(InputError, match="must be repaired before part 'B'"):
+            replanned(first, 100, built, update_parts=update)

@@ -133,8 +133,8 @@ def test_a_row_that_was_broken_off_stays_broken_off():
     second = replan(3, progress=WELDING, down="Arc")
     third = replan(4, second, progress=[WASHED, ("A", "Weld", "Arc", 1.2, None)])
     assert [work.state for work in third.history.work] == ["done", "aborted"]
-    with pytest.raises(InputError, match="broken off at 3"):
-        replan(9, second, progress=[WASHED, ("A", "Weld", "Arc", 1, 8)])
+    late_news = replan(9, second, progress=[WASHED, ("A", "Weld", "Arc", 1, 8)])
+    assert [(work.state, work.end.high) for work in late_news.history.work] == [("done", 1), ("done", 8)]
 
 
 def test_when_all_is_done_the_plan_is_empty():
@@ -170,15 +170,8 @@ B_WASHED = ("B", "Wash", "Bath", 1, 2)
 @pytest.mark.parametrize(
     ("events", "message"),
     [
-        ({"progress": [("A", "Wash", "G1", 0, 1)]}, "progress: .*'Wash' cannot run on 'G1'"),
         ({"progress": [("A", "Wosh", "Bath", 0, 1)]}, "did you mean 'Wash'"),
         ({"progress": [("A", "Wash", "Bath", 0, 11)]}, "11 is after now"),
-        ({"progress": [("A", "Wash", "Bath", 2, 1)]}, "before the start"),
-        ({"progress": [("A", "Weld", "Arc", 0, 1)]}, "'Skin' must be repaired before 'Pin'"),
-        ({"progress": [WASHED, ("A", "Grind", "G1", 1, 2)]}, "next step for 'Pin' is 'Weld' or 'Spray'"),
-        ({"progress": [WASHED, ("A", "Wash", "Bath", 1, 2)]}, "done already"),
-        ({"progress": [WASHED, ("B", "Wash", "Bath", 0.5, 2)]}, "machine 'Bath' is still busy at 0.5"),
-        ({"progress": [*WELDING, ("A", "Grind", "G1", 5, 7)]}, "part 'A' is still busy .* has no end"),
         ({"progress": [B_WASHED, ("B", "Grind", "G1", 2, 4)]}, "can be for 'Pin' or 'Nose'"),
         ({"progress": [B_WASHED, ("B", "Weld", "Arc", 2, 4)]}, "on no route of its defects"),
         ({"down": "Bth:20"}, "did you mean 'Bath'"),
@@ -188,15 +181,29 @@ B_WASHED = ("B", "Wash", "Bath", 1, 2)
             {"down": ["G1", "G2"]},
             "part 'A', feature 'Pin' .* no working machine can finish it: it needs 'Grind'",
         ),
-        (
-            {"update_parts": [Part("A", {"Pin": "scored"})]},
-            "is taken to have begun at 2, so it cannot become",
-        ),
     ],
 )
 def test_contradictions_are_named(events, message):
     with pytest.raises(InputError, match=message):
         replan(10, **events)
+
+
+@pytest.mark.parametrize(
+    ("progress", "states", "words"),
+    [
+        ([("A", "Wash", "G1", 0, 1)], "Wash done", "does not list that machine"),
+        ([("A", "Wash", "Bath", 2, 1)], "Wash done", "only the end counts"),
+        ([("A", "Weld", "Arc", 0, 1)], "Wash done, Weld done", "taken as done"),
+        ([WASHED, ("A", "Grind", "G1", 1, 2)], "Wash done, Weld done, Grind done", "taken as done"),
+        ([WASHED, ("A", "Wash", "Bath", 1, 2)], "Wash aborted, Wash done", "repeated try"),
+        ([WASHED, ("B", "Wash", "Bath", 0.5, 2)], "Wash done, Wash done", "overlaps"),
+        ([*WELDING, ("A", "Grind", "G1", 5, 7)], "Wash done, Weld done, Grind done", ""),
+    ],
+)
+def test_odd_records_are_taken_as_they_are(progress, states, words):
+    new = replan(10, progress=progress)
+    assert ", ".join(f"{one.operation} {one.state}" for one in new.history.work) == states
+    assert any(words in note for note in new.notes)
 
 
 def test_a_new_defect_cannot_come_before_work_that_has_begun():

@@ -1,6 +1,7 @@
 """Exported lists, filled in and handed back as progress."""
 
 import csv
+import re
 from datetime import datetime, time
 
 import openpyxl
@@ -63,20 +64,19 @@ def test_sheets_that_disagree_are_both_named(path):
     irpps.export_plan(shift_result(), path)
     fill(path, MACHINES, "Strip", actual_start="07:30")
     fill(path, CARDS, "Strip", actual_start="07:45")
-    both = r"'route cards', cell H4 .*07:45 disagrees with .*07:30 in sheet 'dispatch lists', cell H4"
-    with pytest.raises(InputError, match=both):
-        reported(shift_result(), 3, path)
+    both = r"'route cards', cell H4 .*07:45 gives way to .*07:30 in sheet 'dispatch lists', cell H4"
+    with pytest.warns(irpps.Note) as notes:
+        assert reported(shift_result(), 3, path)[0][:2] == ("Strip", 1.5)
+    assert any(re.search(both, str(one.message)) for one in notes)
 
 
 @bare_numbers
 @pytest.mark.parametrize(
     ("entries", "cause"),
     [
-        ({"actual_end": 2}, "has no actual start"),
         ({"actual_start": "11:00"}, "it has not been 11:00"),
-        ({"actual_start": "done"}, "expected a number"),
-        ({"actual_start": 1, "other_machine": "Lathe"}, "cell J4 .* cannot run on 'Lathe'"),
-        ({"actual_start": 1, "other_person": "Nobody"}, "cell K4 .* unknown person"),
+        ({"actual_start": "soon"}, "expected a number"),
+        ({"actual_start": 1, "other_machine": "Lath"}, "unknown machine 'Lath'"),
     ],
 )
 def test_bad_entries(path, entries, cause):
@@ -187,7 +187,7 @@ def test_a_list_fits_a_page(path):
         assert len(printed) == 12 and sum(printed) <= 160
 
 
-def test_a_person_in_two_places_points_to_the_list_s_own_column(path):
+def test_a_person_in_two_places_gets_a_note(path):
     machines, people = [irpps.Machine("M", 1), irpps.Machine("N", 1)], ["Ann", "Bob"]
     operations = [irpps.Operation(f"On {one}", [irpps.Option(one, 2, staff=people)]) for one in "MN"]
     features = [irpps.Feature(one, {"worn": f"On {one}"}) for one in "MN"]
@@ -197,8 +197,7 @@ def test_a_person_in_two_places_points_to_the_list_s_own_column(path):
     irpps.export_plan(result, path)
     for operation in ("On M", "On N"):
         fill(path, MACHINES, operation, actual_start=0.5)
-    with pytest.raises(InputError, match=r"'Ann' is still busy.*say who under 'other person'"):
-        reported(result, 1, path)
+    assert "other work of its person" in " ".join(irpps.replan(result, 1, progress=path, **QUICK).notes)
     fill(path, MACHINES, "On N", other_person="Bob")
     assert len(reported(result, 1, path)) == 2
 

@@ -162,14 +162,11 @@ def test_new_work_goes_before_what_waits_for_it():
     assert [row.part for row in new.history.carry_on.schedule] == ["A", "C", "B", "D"]
 
 
-@pytest.mark.parametrize(
-    ("cut", "cause"),
-    [([], "is not finished"), ([(0, None)], "is not finished"), ([(0, 2.5)], "is not finished before 2.5")],
-)
-def test_work_cannot_be_reported_before_what_it_waits_for(cut, cause):
+@pytest.mark.parametrize("cut", [[], [(0, None)], [(0, 2.5)]])
+def test_work_that_has_begun_implies_what_it_waits_for(cut):
     progress = [("B", "Fit", "N", 2, 3), *(("A", "Cut", "M", *times) for times in cut)]
-    with pytest.raises(InputError, match=f"part 'B' begins at 2, but waits for 'A', which {cause}$"):
-        replan(ASSEMBLY, 3, progress=progress)
+    new = replan(ASSEMBLY, 3, progress=progress)
+    assert [(one.part, one.state) for one in new.history.work] == [("A", "done"), ("B", "done")]
 
 
 def test_a_part_that_has_begun_ends_the_unreported_work_it_waited_for():
@@ -225,8 +222,6 @@ def test_an_id_that_a_machine_shares_is_a_persons_only_under_absent():
         ({"absent": "M"}, "unknown person 'M'"),
         ({"down": "Anne"}, "unknown machine or person 'Anne'"),
         ({"down": "Ann:3", "absent": "Ann:4"}, "given twice"),
-        ({"progress": [(*BEGUN[0], None, "Anne")]}, "unknown person 'Anne'"),
-        ({"progress": [("A", "Fit", "N", 0, None, None, "Ann")]}, "needs nobody, not 'Ann'"),
     ],
 )
 def test_faults_about_people(events, message):
@@ -242,11 +237,10 @@ def test_the_progress_names_the_person_or_else_the_plan_does(tmp_path):
     assert replan(new, 2, progress=BEGUN).history.work[0].staff == "Ann"
 
 
-def test_work_outside_the_plan_needs_a_name_only_if_several_can_do_it():
+def test_work_outside_the_plan_is_booked_to_the_first_who_can_do_it():
     events = {"update_parts": [Part("B", {"F": "long"})], "progress": [("B", "Cut", "M", 0, None)]}
     assert replan(crew("Ann"), 1, **events).history.work[0].staff == "Ann"
-    with pytest.raises(InputError, match="can be done by 'Ann' or 'Bob'; say who under 'staff'"):
-        replan(crew("Ann", "Bob"), 1, **events)
+    assert replan(crew("Bob", "Ann"), 1, **events).history.work[0].staff == "Bob"
 
 
 def both_by_ann():
@@ -257,9 +251,10 @@ def both_by_ann():
     return result_of(instance, [(*A_CUT, "Ann"), (*B_FIT, "Ann")])
 
 
-def test_a_person_does_one_thing_at_a_time():
-    with pytest.raises(InputError, match="person 'Ann' is still busy at 1"):
-        replan(both_by_ann(), 2, progress=[*BEGUN, ("B", "Fit", "N", 1, 2)])
+def test_a_person_on_two_machines_leaves_the_first_job_running():
+    new = replan(both_by_ann(), 2, progress=[*BEGUN, ("B", "Fit", "N", 1, 2)])
+    assert [one.state for one in new.history.work] == ["running", "done"]
+    assert any("other work of its person" in note for note in new.notes)
 
 
 def test_a_simulated_running_operation_frees_its_person_and_is_done_before_its_rest():

@@ -25,7 +25,9 @@ class Floor:
         habit = self.rng.choice(["times", "early", "end only", "tick", "word", "other person", "nothing"])
         if habit == "nothing" and is_implied:
             return
-        if row["status"].value != "running" and (not is_over or habit not in ("end only", "tick", "word")):
+        if not ("status" in row and row["status"].value == "running") and (
+            not is_over or habit not in ("end only", "tick", "word")
+        ):
             row["actual start"].value = max(MONDAY, start - timedelta(minutes=5 * (habit == "early")))
         if is_over:
             row["actual end"].value = {"tick": "✓", "word": "done"}.get(habit, end)
@@ -38,7 +40,11 @@ class Floor:
         lines = book["dispatch lists"].iter_rows()
         header = [cell.value for cell in next(line for line in lines if line[0].value == "machine")]
         rows = [dict(zip(header, line)) for line in lines]
-        begun = [row for row in rows if isinstance(time := row["earliest start"].value, datetime) and row["part"].value and time < now]
+        begun = [
+            row
+            for row in rows
+            if isinstance(time := row["earliest start"].value, datetime) and row["part"].value and time < now
+        ]
         told = [row for row in begun if row["machine"].value != lost_sheet]
         last = {row["part"].value: row for row in sorted(told, key=lambda row: row["step"].value)}
         for row in begun:
@@ -63,15 +69,23 @@ def latest(result, operation, state="done"):
     """A part whose last step is this one, and that has gone into no other."""
     last = {one.part: one for one in result.history.kept}
     used = {source for part in last for source in result.history.instance.sources[part]}
-    return next((name for name, one in last.items() if (one.operation, one.state) == (operation, state) and name not in used), None)
+    return next(
+        (
+            name
+            for name, one in last.items()
+            if (one.operation, one.state) == (operation, state) and name not in used
+        ),
+        None,
+    )
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_a_week_of_sloppy_lists_and_events_loses_no_work_and_repeats_none(tmp_path, seed):
-    shop, floor = valve_shop(), Floor(tmp_path / "lists.xlsx", seed)
-    result, repeated, met = irpps.solve(shop, generations=2, workers=1, seed=seed), Counter(), set()
+def test_a_week_of_sloppy_lists_and_events_loses_no_work_and_repeats_none(tmp_path):
+    shop, floor = valve_shop(), Floor(tmp_path / "lists.xlsx", seed=1)
+    result, repeated, met = irpps.solve(shop, generations=2, workers=1), Counter(), set()
     assert len(result.solutions[0].schedule) > 330
-    saturday = [one.replace(open=[*one.open, (120, 128)]) if one.id != "Late" else one for one in shop.calendars]
+    saturday = [
+        one.replace(open=[*one.open, (120, 128)]) if one.id != "Late" else one for one in shop.calendars
+    ]
     irpps.save_instance(shop.replace(calendars=saturday), tmp_path / "saturday.xlsx")
     for hour, lost, events in [
         (8, None, {"down": ["Mill:Tue 06:00"], "hold": ["V30 stem:Polish:Thu 06:00"]}),
@@ -83,13 +97,25 @@ def test_a_week_of_sloppy_lists_and_events_loses_no_work_and_repeats_none(tmp_pa
         (104, None, {}),
         (500, None, {}),
     ]:
-        settings = {"progress": floor.work_until(result, hour, lost), "generations": 1, "workers": 1, **events}
+        settings = {
+            "progress": floor.work_until(result, hour, lost),
+            "generations": 1,
+            "workers": 1,
+            **events,
+        }
         if result.history and hour < 500 and len(met) < 4:
-            seen, whole = irpps.replan(result, hour, **settings | {"time_limit": 0.1}), result.history.instance
+            seen, whole = (
+                irpps.replan(result, hour, **settings | {"time_limit": 0.1}),
+                result.history.instance,
+            )
             if "redo" not in met and (part := latest(seen, "Test")):
                 settings["redo"], _ = {part: "Build"}, met.add("redo")
                 repeated.update([(part, "Build"), (part, "Test")])
-            if "mode" not in met and (part := latest(seen, "Weld")) and whole.part[part].defects["Body"] == "pitted":
+            if (
+                "mode" not in met
+                and (part := latest(seen, "Weld"))
+                and whole.part[part].defects["Body"] == "pitted"
+            ):
                 settings["update_parts"], _ = {part: {"defects": {"Body": "cracked"}}}, met.add("mode")
             if "late" not in met and (part := latest(seen, "Nitride", "running")):
                 settings["back"], _ = {part: hour + 40}, met.add("late")

@@ -4,12 +4,15 @@ from random import Random
 
 import pytest
 
-from irpps_deap import Machine, Option, Person
+from irpps_deap import Goal, Machine, Option, Person
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.search import dispatching
+from irpps_deap.search.strategies import STRATEGIES
 from tests.model.test_jobs import rows, shop, together
 from tests.search.test_moves import reassign, reorder
+from tests.search.test_searches import climber_on
 from tests.search.tiny import climber_with
+from tests.valve_shop import valve_shop
 
 
 def best(instance, steps, move=reorder, objective="makespan"):
@@ -69,3 +72,14 @@ def test_a_part_gives_way_on_all_the_machines_that_it_would_block():
     options = {"a": {"M": 4}, "b": {"M": 1}, "n": {"N": 1}, "l": {"L": 6}}
     line = shop(machines, options, {"A": "an", "B": "bnl"})
     assert best(line, [("A", "a"), ("A", "n"), ("B", "b"), ("B", "n"), ("B", "l")])[0] == {8}
+
+
+def test_a_failed_move_among_batches_and_buffers_leaves_no_gene_marked():
+    shop = valve_shop(12)
+    changes = {"Grinder": 1, "Lathe": 1, "Washer": 2}
+    shop = shop.replace(machines=[one.replace(buffer=changes.get(one.id)) for one in shop.machines])
+    climber = climber_on(shop, Goal("energy,makespan"))
+    for seed in range(20):
+        STRATEGIES["resequence"](climber, 200_000, Random(seed))
+        assert not climber.annealing.knots.placed.any()
+        assert sorted(climber.table.order) == list(range(climber.problem.size))

@@ -76,11 +76,11 @@ def differences(old: Instance, new: Instance) -> Iterator[str]:
         added, gone = (
             map(shown, (n for n in one if n not in other)) for one, other in ((now, was), (was, now))
         )
-        for title, names in (("new", added), ("gone", gone), ("changed", changed)):
+        for title, names in (("New", added), ("Removed", gone), ("Changed", changed)):
             if text := listed(names, 20):
-                yield f"{key}, {title}: {text}"
+                yield f"{title} {key}: {text}."
     yield from (
-        f"changed: {words}" for key, words in _WHOLE.items() if getattr(old, key) != getattr(new, key)
+        f"Changed: {words}." for key, words in _WHOLE.items() if getattr(old, key) != getattr(new, key)
     )
 
 
@@ -139,12 +139,7 @@ def changed_shop(old: Instance, new: Instance, before: History) -> Instance:
 
 
 def describe_changes(old: Instance, new: Instance) -> Iterator[str]:
-    if not (
-        found := [
-            f"In the shop's {text}." if "," in text.partition(":")[0] else f"The shop has {text}."
-            for text in differences(old, new)
-        ]
-    ):
+    if not (found := list(differences(old, new))):
         yield "The changed shop is the same as before."
     yield from found
     if others := [part.id for part in new.parts if part.id not in old.part]:

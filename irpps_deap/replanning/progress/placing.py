@@ -1,6 +1,6 @@
 """Putting one part's reports on its routes. A later step implies the earlier ones."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from irpps_deap.errors import InputError, shown
 from irpps_deap.model.interval import Interval
@@ -15,11 +15,21 @@ from irpps_deap.replanning.progress.rows import staffed
 
 
 class Placing:
-    """`work` is the part's, in the order of its routes. `steps` has the old plan's, by their places."""
+    """`work` is the part's, in the order of its routes. `steps` has the old plan's, by their places.
+
+    Work on a defect that has only now been `found` is never implied.
+    """
 
     def __init__(
-        self, instance: Instance, part: str, planned: Planned, steps: Mapping[Place, Work], remarks: Remarks
+        self,
+        instance: Instance,
+        part: str,
+        planned: Planned,
+        steps: Mapping[Place, Work],
+        remarks: Remarks,
+        found: Collection[str],
     ) -> None:
+        self._found = found
         self._instance, self._part, self._steps, self._remarks = instance, part, steps, remarks
         self.trail, self.work = RouteProgress(instance, part, planned), list[Work]()
 
@@ -39,7 +49,7 @@ class Placing:
         )
 
     def imply(self, missing: list[tuple[str, str]], now: float) -> None:
-        for feature, operation in missing:
+        for feature, operation in (one for one in missing if one[0] not in self._found):
             machine = self._instance.operation[operation].options[0].machine
             work = self._step(feature, operation) or staffed(
                 Work(self._part, feature, operation, machine, now, Interval(now), "done"),

@@ -66,6 +66,15 @@ def _as_batches(every: list[Work], instance: Instance) -> list[Work]:
     return [work if end is None else work.taken_to_end(end) for work, end in zip(every, overs)]
 
 
+def _went_on(old: Work, new: Work) -> bool:
+    """Whether a try that was taken as broken off was finished after all."""
+    return (old.state, new.state, new.assumed) == (
+        "aborted",
+        "done",
+        None,
+    ) and new.end.low > old.end.high + ROUNDING
+
+
 def _restated(old: Work, report: Report, instance: Instance, remarks: Remarks) -> Work:
     """What a row leaves out stays as it was known."""
     new, record = report
@@ -136,7 +145,11 @@ def reported_work(
     steps, matches = dict(zip(places(old_day), old_day)), match_reports(instance, before.work, reports, since)
     of_part, needed, silent = dict[str, list[Work]](), dict[str, float](), set[Work]()
     for part, (earlier, repeats, others) in reversed(matches.items()):
-        placing = Placing(instance, part, planned, steps, remarks)
+        known_as = before.instance if part in before.instance.part else instance
+        found = instance.part[part].defects.keys() - known_as.part[part].defects.keys()
+        placing = Placing(instance, part, planned, steps, remarks, found)
+        if earlier and (last := repeats.get(len(earlier) - 1)) and _went_on(earlier[-1], last.work):
+            earlier[-1] = earlier[-1]._replace(state="running")
         for index, work in enumerate(earlier):
             placing.add(_restated(work, repeats[index], instance, remarks) if index in repeats else work)
             silent |= {work} if work.state == "running" and index not in repeats else set()
@@ -144,10 +157,10 @@ def reported_work(
         if part in needed and part not in before.cancelled:
             placing.imply(placing.trail.missing(), now)
         of_part[part] = own = _in_time(placing.work, needed.get(part, now), part in needed, since, now)
-        for source in (
-            instance.sources[part] if (starts := [w.start for w in own if w.state != "aborted"]) else ()
-        ):
-            needed[source] = min(needed.get(source, now), *starts)
+        if starts := [one.start for one in own if one.state != "aborted"]:
+            # A wait that is new says nothing of the past.
+            for source in set(instance.sources[part]).intersection(known_as.sources[part]):
+                needed[source] = min(needed.get(source, now), *starts)
     faults.check()
     every = [work for part in matches for work in of_part[part]]
     jobs, known = jobs_of(instance, every), set(before.work)
