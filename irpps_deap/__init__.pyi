@@ -15,6 +15,7 @@ from .formats.load_and_save import load_instance as load_instance
 from .formats.load_and_save import load_result as load_result
 from .formats.load_and_save import save_instance as save_instance
 from .formats.price_lists.tariff_file import load_tariff as load_tariff
+from .formats.tables.orders import order_parts as order_parts
 from .formats.tables.parts import load_parts as load_parts
 from .learning.learn import Learning as Learning
 from .learning.learn import learn as learn
@@ -35,6 +36,8 @@ from .model.shop.entities import Operation as Operation
 from .model.shop.entities import Option as Option
 from .model.shop.entities import Part as Part
 from .model.shop.instance import Instance as Instance
+from .model.shop.products import Piece as Piece
+from .model.shop.products import Product as Product
 from .model.shop.rules import Calendar as Calendar
 from .model.shop.rules import Person as Person
 from .model.shop.rules import Setup as Setup
@@ -48,11 +51,17 @@ from .operators.layers import on_layer as on_layer
 from .operators.types import Fitness as Fitness
 from .operators.types import Individual as Individual
 from .planning.correlation import Correlation as Correlation
+from .planning.explaining.explain import Explanation as Explanation
+from .planning.explaining.explain import explain as explain
 from .planning.picking import pick as pick
 from .planning.picking import whole_day as whole_day
 from .planning.simulation import Simulation as Simulation
 from .planning.simulation import simulate as simulate
 from .replanning.replan import replan as replan
+from .replanning.what_if.compare import Comparison as Comparison
+from .replanning.what_if.compare import compare as compare
+from .replanning.what_if.promise import Promise as Promise
+from .replanning.what_if.promise import promise as promise
 from .report.charts.gantt import plot_gantt as plot_gantt
 from .report.charts.pareto_front import plot_front as plot_front
 from .report.charts.power import plot_power as plot_power

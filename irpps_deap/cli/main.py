@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from irpps_deap import __version__
-from irpps_deap.cli import plans, replanning, shops, solving, studies
+from irpps_deap.cli import plans, questions, replanning, shops, solving, studies
 from irpps_deap.cli.terminal import plain_notes, say
 from irpps_deap.errors import InputError, InvalidPlan, WorkerLost
 
@@ -29,6 +29,9 @@ for command in (
     plans.export,
     plans.simulate,
     replanning.replan,
+    questions.explain,
+    questions.promise,
+    questions.compare,
     shops.learn,
     solving.verify,
     shops.convert,

@@ -86,14 +86,22 @@ def export(
     ] = "machine",
     style: Annotated[str, Option(metavar="lanes|paper", help="The kind of Gantt chart.")] = "lanes",
     force: Force = False,
+    day: Annotated[
+        str | None, Option("--day", metavar="DAY", help="Lists for one day: today, tomorrow, Tue or a date.")
+    ] = None,
+    machine: Annotated[str | None, Option(metavar="ID", help="The list of one machine.")] = None,
+    person: Annotated[str | None, Option(metavar="ID", help="The list of one person.")] = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Write a plan's dispatch lists, route cards or Gantt chart."""
     from irpps_deap.planning.late_parts import late_parts_text
     from irpps_deap.planning.picking import plan_title
 
     target = output_path(output, result_stem(result), ".plan.xlsx", None if force else only_a_plan, result)
-    loaded, plan = picked(result, pick)
-    irpps.export_plan(loaded, target, plan, by=by, style=style, force=force)
+    loaded, plan = picked(result, pick, date_order)
+    irpps.export_plan(
+        loaded, target, plan, by=by, style=style, force=force, day=day, machine=machine, person=person
+    )
     say("\n".join([f"Saved {plan_title(loaded, plan)} to {target}", *loaded.notes]))
     if late := late_parts_text(loaded, plan):
         say(late)

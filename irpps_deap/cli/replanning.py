@@ -54,11 +54,11 @@ def replan(
         ),
     ] = None,
     update_parts: Annotated[
-        Path | None, Option(metavar="NEW.csv", help="A parts list with what is new or has changed.")
+        Path | None, Option(metavar="NEW.csv", help="Parts or orders, with what is new or has changed.")
     ] = None,
     cancel: Annotated[
         list[str] | None,
-        Option(metavar="PART", help="A part that is scrapped or withdrawn. May be repeated."),
+        Option(metavar="ORDER|PART", help="What is scrapped or withdrawn. May be repeated."),
     ] = None,
     drop: Annotated[
         list[str] | None,
@@ -133,6 +133,7 @@ def replan(
         list[str] | None,
         Option(metavar="PART[:T]", help="When a part that is outside or resting is back. May be repeated."),
     ] = None,
+    takeover: Annotated[bool, Option(help="Let another person finish work that would pause.")] = True,
 ) -> None:
     """Plan the rest of the day again, after what has happened."""
     from irpps_deap.replanning.progress.followed_plan import followed_plan
@@ -181,6 +182,7 @@ def replan(
         overtime=overtime or (),
         redo=redo or (),
         back=back or (),
+        takeover=takeover,
         delay=delay,
         algorithm=algorithm,
         time_limit=time_limit,

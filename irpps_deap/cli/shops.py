@@ -61,7 +61,11 @@ def template(
     ],
     force: Annotated[bool, Option("--force", help="Replace what is there.")] = False,
     full: Annotated[
-        bool, Option("--full", help="With batches, outside work, crews, speeds, buffers and a tariff.")
+        bool,
+        Option(
+            "--full",
+            help="With batches, outside work, crews, speeds, buffers, a tariff, products and orders.",
+        ),
     ] = False,
 ) -> None:
     """Write a small example shop, to be filled in. Shifts, staff and the other rules are optional."""

@@ -146,7 +146,13 @@ def search_and_save(search: Any, target: Path, **settings: Any) -> None:
     checked = f"Checked (except {', '.join(unchecked)})" if unchecked else "Checked"
     saved = f"{'Saved' if ending else f'{checked}, and saved'} to {target}"
     late = late_parts_text(result) if result.solutions else ""
-    say("\n\n".join(filter(None, [result.summary(chosen), late, saved])))
+    lates = [
+        late,
+        late_parts_text(result, "practical")
+        if late and result.history and result.goal.heeds_due_dates
+        else "",
+    ]
+    say("\n\n".join(filter(None, [result.summary(chosen), *dict.fromkeys(lates), saved])))
     if ending:
         raise ending
 

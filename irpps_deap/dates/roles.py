@@ -24,6 +24,7 @@ FROM = Role("from", may_be_past=True)
 UNTIL = Role("until", is_ahead=True)
 END_OF = Role("end of", ends_the_day=True, is_ahead=True)
 FREEZE = Role("freeze", is_ahead=True)
+DAY_OF = Role("day", ends_the_day=True, is_ahead=True)
 REPORTED = Role("reported", is_reported=True)
 WINDOW = Role("window", takes_clock_times=False)
 

@@ -1,7 +1,9 @@
 """A shop's points in time as the clock on its wall shows them."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise
 
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.text import time_text
@@ -61,3 +63,38 @@ def due_text(time: float, instance: Instance) -> str:
     if not date or not seconds or time <= 0 or date.time() != datetime.min.time():
         return moment_text(time, instance)
     return moment_text(time - _DAY / seconds, instance).replace(" 00:00", " 24:00")
+
+
+def span_text(time: float, instance: Instance) -> str:
+    """A length of time, such as "3 h 35 min", if the shop counts in minutes or more."""
+    if (seconds := unit_seconds(instance) or 0) < 60:
+        return time_text(time, instance.units)
+    hours, minutes = divmod(round(time * seconds / 60), 60)
+    if not hours and not minutes and time > 1e-6:
+        return f"{max(1, round(time * seconds))} s"
+    return " ".join([f"{hours} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes or not hours))
+
+
+def whole_minutes(time: float, instance: Instance, rounding: Callable[[float], int] = round) -> float:
+    """A time as it is shown."""
+    seconds = unit_seconds(instance) or 0
+    return rounding(round(time * seconds / 60, 6)) * 60 / seconds if seconds >= 60 else time
+
+
+def days_between(
+    begin: float, end: float, instance: Instance, most: int, whole: bool = False
+) -> list[tuple[str, float, float]]:
+    """The first days of a period, each with its name and its share of it. None, in a shop without dates."""
+    first, seconds = date_of(begin, instance), unit_seconds(instance)
+    if not first or not seconds or not instance.origin or not date_of(end, instance):
+        return []
+    midnight = (datetime.combine(first.date(), datetime.min.time()) - instance.origin).total_seconds()
+    edges = [(midnight + number * _DAY) / seconds for number in range(most + 1)]
+    return [
+        (
+            moment_text(one, instance).rpartition(" ")[0],
+            *((one, other) if whole else (max(begin, one), min(end, other))),
+        )
+        for one, other in pairwise(edges)
+        if one < end
+    ]

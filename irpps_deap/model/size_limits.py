@@ -5,6 +5,7 @@ from irpps_deap.errors import InputError
 MOST = {
     "machines": 5_000,
     "parts": 20_000,
+    "products": 5_000,
     "features": 50_000,
     "operations": 100_000,
     "routes of one failure mode": 20_000,

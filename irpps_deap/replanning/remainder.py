@@ -192,4 +192,5 @@ def remaining_instance(history: History, progress_of: Mapping[str, RouteProgress
         operations=repairs.operations.values(),
         features=[feature.replace(modes=repairs.modes(feature.id)) for feature in whole.features],
         parts=parts,
+        products=(),
     )

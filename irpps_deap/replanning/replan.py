@@ -67,6 +67,7 @@ def replan(
     overtime: Entries = (),
     redo: Entries = (),
     back: Entries = (),
+    takeover: bool = True,
     **settings: Any,
 ) -> Result:
     """Search for the front of the work that remains at `now`, starting from the plan that `pick` names.
@@ -80,7 +81,8 @@ def replan(
     objectives, the risk and the limits default to the result's. An exported list that was filled in is
     progress too, and names its plan itself. `tariff` replaces the shop's, and `shop` all of it but its parts.
     `overtime` maps ids to (from, until) pairs, `redo` maps parts to the step from which they are repeated,
-    and `back` maps parts that are outside or resting to the time at which they are back.
+    and `back` maps parts that are outside or resting to the time at which they are back. Without
+    `takeover`, paused work waits for its own person.
     """
     require_result(result)
     result.refuse_own_times("replan")
@@ -88,7 +90,9 @@ def replan(
         now = read_flag(now, NOW, result.instance, after=result.now)
     if "constraints" in settings:
         settings["constraints"] = constraints_in_numbers(settings["constraints"], result.instance, now)
-    events = Events(down, absent, update_parts, cancel, drop, hold, lift, tariff, shop, overtime, redo, back)
+    events = Events(
+        down, absent, update_parts, cancel, drop, hold, lift, tariff, shop, overtime, redo, back, takeover
+    )
     followed = followed_plan(result, pick, progress)
     situation = assess(result, followed.plan, now, progress, events, encoding)
     situation = situation._replace(history=followed.recorded_in(situation.history, result))

@@ -38,6 +38,7 @@ from irpps_deap.replanning.events.stoppages import Stops, with_closures
 from irpps_deap.replanning.machine_setups import as_changed, with_setups
 from irpps_deap.replanning.progress import assumed_times
 from irpps_deap.replanning.progress.followed_plan import FOLLOWED
+from irpps_deap.replanning.progress.handovers import hand_over
 from irpps_deap.replanning.progress.repeated_reports import vantage_after
 from irpps_deap.replanning.progress.reports import reported_work
 from irpps_deap.replanning.progress.returned_lists import list_records
@@ -50,6 +51,7 @@ class Situation(NamedTuple):
     remaining: Instance  # With the parts that wait in buffers.
     history: History
     start: Solution  # The old plan, patched where it has to be.
+    changes: tuple[str, ...] = ()  # What the notes say of a changed shop.
 
 
 def _source(given: object, name: str) -> object:
@@ -78,7 +80,9 @@ def _assumptions(before: History, work: Sequence[Work]) -> Iterator[str]:
     """What became of the work that was not certain, now that there is a progress file."""
     old = set(before.work)
     running = {one[:5] for one in old if one.state == "running"}
-    if ended := [one for one in work if one.assumed and one not in old and one[:5] in running]:
+    if ended := [
+        one for one in work if one.assumed not in (None, "start") and one not in old and one[:5] in running
+    ]:
         yield f"No end is reported, but taken to have ended: {listed(map(str, ended))}."
     kept = Counter(one[:3] for one in work)
     if lost := Counter(one[:3] for one in before.work) - kept:
@@ -154,6 +158,9 @@ def _day_so_far(
         cancellations.read_cancelled(events.cancel, whole),
         cancellations.read_drops(events.drop, whole),
     )
+    dropped += [
+        (name, one) for name, own in changes.items() for one, mode in own["defects"].items() if not mode
+    ]
     held, not_before = holds.read_holds(events.hold, whole, before, lifted, now)
 
     as_begun = cancellations.not_waiting_for(as_begun, {*before.cancelled, *named})
@@ -176,6 +183,7 @@ def _day_so_far(
         [one for one in given if one.begin > now and one not in before.announced],
     )
     notes += [*cancellations.describe_drops(dropped), *consequences, *lift_notes, *assumptions]
+    notes += hand_over(work, whole, stops, cancelled, now) if events.takeover else ()
     notes += settle_running(work, whole, stops, coming, cancelled, now)
     cancellations.check_drops(dropped, whole, work)
     whole = cancellations.without_defects(whole, dropped)
@@ -184,6 +192,7 @@ def _day_so_far(
         progress_of = route_progress(whole, work, {})
         part_updates.check_waits(whole, work, progress_of)
     notes += part_updates.describe_repaired(changes, shop, progress_of)
+    notes += part_updates.describe_assumed(whole, work, cancelled)
     notes += stoppages.describe_stoppages([*in_force, *(s for s in announced if s.until != now)], whole, now)
     entered = [one for one in given if one not in before.announced]
     notes += stoppages.describe_work_while_stopped(entered, work, whole)
@@ -279,4 +288,4 @@ def assess(
         notes.append(f"Carrying on is not possible: the old plan needs {obstacle} for good.")
     carry_on = None if obstacle else start
     history = attrs.evolve(history, followed=tuple(followed), carry_on=carry_on, notes=tuple(notes))
-    return Situation(remaining, history, start)
+    return Situation(remaining, history, start, tuple(changes))

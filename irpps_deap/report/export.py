@@ -5,6 +5,7 @@ import re
 import warnings
 from pathlib import Path
 
+from irpps_deap.dates.points import When
 from irpps_deap.errors import InputError, at, note
 from irpps_deap.files import PathLike, read_bytes, write_file
 from irpps_deap.formats.cells.grid import Grid
@@ -17,6 +18,7 @@ from irpps_deap.model.text import printable
 from irpps_deap.planning.picking import Rule
 from irpps_deap.planning.simulation import Simulation, as_far_as_known
 from irpps_deap.report.lists.entries import check_grouping, heading, is_list_header, work_csv
+from irpps_deap.report.lists.selection import Selection
 
 _CHARTS = (".png", ".svg", ".pdf")
 
@@ -78,31 +80,38 @@ def export_plan(
     by: str = "machine",
     style: str = "lanes",
     force: bool = False,
+    day: When | None = None,
+    machine: str | None = None,
+    person: str | None = None,
 ) -> None:
     """Write a plan in the form that the path's ending names.
 
     A .csv has dispatch lists by "machine" or by "person" or, by "part", route cards; an .xlsx has them
     all. A .png, .svg or .pdf has the Gantt chart in the given `style`, by machine unless it is by person.
-    A shop's workbook, or a list that has been filled in, is replaced only with `force`.
+    A shop's workbook, or a list that has been filled in, is replaced only with `force`. `day`, `machine` and
+    `person` narrow the lists down; an .xlsx then has one kind, with a sheet for each machine or person.
     """
     require_result(result)
     suffix = Path(path).suffix.lower()
     if suffix not in (".csv", ".xlsx", *_CHARTS):
         raise InputError(f"{path}: a plan is written as .csv, .xlsx, .png, .svg or .pdf")
+    by = "part" if by == "order" else "person" if person and not machine and by == "machine" else by
     check_grouping(result.instance, by)
+    if (selection := Selection.of(result, day, machine, person)) and suffix in _CHARTS:
+        raise InputError(f"{path}: only lists are written for one day, machine or person")
     if not force and suffix not in _CHARTS:
         with at(path):
             check_not_filled_in(path)
     simulation = as_far_as_known(result, plan)
     if suffix == ".csv":
-        content = work_csv(simulation, by)
+        content = work_csv(simulation, by, selection=selection)
     elif suffix == ".xlsx":
         from irpps_deap.report.lists.workbook import plan_workbook
 
         with at(path):
             if not force and holds_a_shop(path):
                 raise InputError("this is a shop's workbook; choose another name for the plan")
-            content = plan_workbook(simulation)
+            content = plan_workbook(simulation, by, selection)
     else:
         content = _chart(simulation, style, "machine" if by == "part" else by, suffix)
     write_file(path, content)

@@ -68,6 +68,28 @@ def test_the_late_shift_takes_over_what_the_early_one_leaves(first):
     new = replanned(first, 8, [*STRIPPED[:2], ("A core", "Inspect", "Gauge table", 7.9, None, None, "Ada")])
     assert new.history.work[2].end == pytest.approx((8.1, 8.3))
     assert notes(new, "is taken over by")
+    progress = [*STRIPPED[:2], ("A core", "Inspect", "Gauge table", 7.9, None, None, "Ada")]
+    assert replanned(first, 8, progress, takeover=False).history.work[2].end.low > 24
+
+
+def test_a_person_who_is_busy_takes_over_afterwards(first):
+    inspection = ("A core", "Inspect", "Gauge table", 7.9, None, None, "Ada")
+    stripping = ("B core", "Strip", "Strip bench", 8, None, None, "Dee")
+    new = replanned(first, 8.1, [*STRIPPED[:2], inspection, stripping], absent={"Eli": 24})
+    assert new.history.work[2].relief == (("Dee", 8.6),)
+    assert new.instance.person["Dee"].ready == pytest.approx((8.7, 8.9))
+
+
+def test_a_table_that_repeats_the_past_does_not_undo_a_redo(first):
+    ticks = [{"part": "A body", "operation": name, "end": "x"} for name in ("Cut", "Weld")]
+    again = replanned(first, 5, ticks, redo=["A body"])
+    assert to_come(replanned(again, 9, ticks), "A body") == ["Weld"]
+    for progress in (ticks[1:], [*ticks, ticks[1]]):
+        assert not to_come(replanned(again, 9, progress), "A body")
+
+
+def test_work_that_names_nobody_is_booked_to_someone_on_shift(first):
+    assert replanned(first, 12, [("A core", "Strip", "Strip bench", 9, 9.5)]).history.work[0].staff == "Dee"
 
 
 def test_running_work_that_nobody_can_take_over_is_named(first):

@@ -38,6 +38,7 @@ class Printing(NamedTuple):
     percentages: Collection[str] = ()
     footer: str = ""
     least_width: int = 6
+    is_titled: bool = False  # Its first note is printed large.
 
 
 class Sheet(NamedTuple):
@@ -155,6 +156,8 @@ def _fill(sheet: Any, content: Sheet) -> None:
         )
         sheet.merge_cells(start_row=number, end_row=number, start_column=1, end_column=len(spanned))
         sheet.row_dimensions[number].height = _LINE_HEIGHT * _line_count(text, sum(spanned)) + 2
+    if printing and printing.is_titled:
+        sheet.cell(1, 1).font, sheet.row_dimensions[1].height = Font(face[0], 16, bold=True), 24
     for index, row in enumerate(content.rows):
         opens_page = content.paged and index > 0 and row[0] != content.rows[index - 1][0]
         if opens_page and len(sheet.row_breaks) < _MOST_BREAKS:

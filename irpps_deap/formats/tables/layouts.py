@@ -213,10 +213,38 @@ TARIFF = Layout(
     ),
     ("tariffs",),
 )
+PRODUCTS = Layout(
+    "products",
+    "Optional. One row for each usual defect of a piece. The core and the rebuilt unit are pieces too.",
+    (
+        Column("product", "id", "filled", "Any name."),
+        Column("piece", "id", "filled", "Such as core, rod or unit.", ("component",)),
+        Column("feature", "id", "needed", "From the routes sheet."),
+        _MODE._replace(
+            note="The usual one, which is assumed until the piece is inspected.",
+            aliases=("mode", "usualfailuremode", "usualmode"),
+        ),
+        Column("after", "id", note="The pieces that must be finished first, with commas between."),
+        Column("size", "number", note="How much of a machine's capacity it takes. Empty: 1."),
+    ),
+)
+ORDERS = Layout(
+    "orders",
+    "Optional. One row an order. It becomes parts, as its product says.",
+    (
+        Column("order", "id", "filled", "Any name.", ("workorder", "orderno", "ordernumber", "wo")),
+        Column("product", "id", note="From the products sheet."),
+        _QUANTITY._replace(note="Empty: 1.", written=True),
+        *(one for one in _columns(Part) if one.name in ("release", "due", "priority")),
+        Column("findings", "id", note="What differs from the usual, such as: rod: bent; gland: ok"),
+        Column("inspected", "cell", note="Yes, if all else is as usual. Empty: yes if there are findings."),
+    ),
+    ("workorders",),
+)
 
 SHOP_TABLES = (ABOUT, MACHINES, OPERATIONS, ROUTES, ORDER, PARTS)
 RULE_TABLES = (SHIFTS, HOLIDAYS, STAFF, SETUPS, TRANSPORT)
-LATER_TABLES = (TARIFF,)
+LATER_TABLES = (TARIFF, PRODUCTS, ORDERS)
 
 
 def rule_tables(version: int) -> tuple[Layout, ...]:

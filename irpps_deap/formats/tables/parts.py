@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 from functools import partial
-from typing import Any
 
 from irpps_deap.dates.points import Vantage
 from irpps_deap.errors import Faults, at, note, shown, unknown
@@ -13,24 +12,20 @@ from irpps_deap.formats.cells.grid import Grid
 from irpps_deap.formats.records.declared_fields import read_fields
 from irpps_deap.formats.records.id_lists import read_ids
 from irpps_deap.formats.records.record import Record, note_near_twins
-from irpps_deap.formats.tables.layouts import PARTS
+from irpps_deap.formats.tables.layouts import ORDERS, PARTS
+from irpps_deap.formats.tables.orders import PartFields, order_fields, orders_layout
 from irpps_deap.formats.tables.outliers import note_out_of_scale
-from irpps_deap.formats.tables.sources import read_table
+from irpps_deap.formats.tables.sources import grids_in, read_table
 from irpps_deap.formats.tables.waits import add_waits
 from irpps_deap.model.shop.entities import Part
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.products import copy_names
 from irpps_deap.model.size_limits import MOST
 from irpps_deap.model.text import counted, listed
 from irpps_deap.model.units.values import Number
 
-# For each part's id, the fields of a Part that the list gives.
-PartFields = dict[str, dict[str, Any]]
 _DEFECT = ("feature", "failure_mode")
 _NO_DUE_DATE = ("none", "never")
-
-
-def _copies(name: str, quantity: float) -> list[str]:
-    return [name] if quantity == 1 else [f"{name}#{number}" for number in range(1, int(quantity) + 1)]
 
 
 def _multiplied(parts: PartFields, records: Sequence[Record], known: Mapping[str, Part]) -> PartFields:
@@ -50,10 +45,10 @@ def _multiplied(parts: PartFields, records: Sequence[Record], known: Mapping[str
             rows[name].blame(
                 "quantity", f"{shown(name)} is one part of the plan; give further ones another id"
             )
-        elif taken := [copy for copy in _copies(name, quantity) if copy in parts]:
+        elif taken := [copy for copy in copy_names(name, quantity) if copy in parts]:
             rows[name].blame("quantity", f"a copy would be named {shown(taken[0])}, as another part is")
         else:
-            copies[name] = _copies(name, quantity)
+            copies[name] = copy_names(name, quantity)
             every |= {copy: dict(fields) for copy in copies[name]}
     add_waits(
         every, {name: own for name, own in copies.items() if not own or own[0] in every}, records, known
@@ -147,18 +142,35 @@ def _read_changes(records: Sequence[Record], parts: PartFields, known: Mapping[s
                 record.blame("due", f"another row gives part {shown(name)} a due date")
 
 
+def _tables_in(path: PathLike) -> list[Layout]:
+    """Parts, orders or both. A table of orders has a column `order`, and none for parts."""
+    found = set()
+    for grid in (one for one in grids_in(path, ORDERS)[1] if not one.fault):
+        for layout in (PARTS, ORDERS):
+            header = grid.best_header(layout)
+            if layout.columns[0] in dict(header.columns(layout)).values():
+                found |= {layout} if grid.lines[-1].number > header.number else set()
+                break
+    return [one for one in (PARTS, ORDERS) if one in found] or [PARTS]
+
+
 def load_part_fields(
     path: PathLike, instance: Instance, encoding: str | None, known: Mapping[str, Part], now: float = 0
 ) -> PartFields:
     """`known` are the parts that the list may change, and so may name without a defect."""
-    modes = {feature.id: [mode.id for mode in feature.modes] for feature in instance.features}
+    faults, tables, records = Faults(), _tables_in(path), list[Record]()
     with at(path):
-        faults, layout = Faults(), _update_layout if known else _list_layout
-        records = read_table(
-            path, PARTS, instance, encoding, faults, partial(layout, instance=instance), Vantage(now)
-        )
-        fields = part_fields(records, modes, instance.machine, known)
+        if PARTS in tables:
+            layout = partial(_update_layout if known else _list_layout, instance=instance)
+            records = read_table(path, PARTS, instance, encoding, faults, layout, Vantage(now))
+        fields = part_fields(records, instance.modes, instance.machine, known)
         _read_changes(records, fields, known)
+        if ORDERS in tables:
+            columns = orders_layout(instance.product, instance.modes)
+            rows = read_table(path, columns, instance, encoding, faults, vantage=Vantage(now))
+            orders = instance.orders if known else {}
+            fields |= order_fields(rows, instance.product, instance.modes, [*fields, *known], orders)
+            note_out_of_scale(rows, ORDERS, instance)
         faults.check()
     note_odd_parts(records, known)
     note_out_of_scale(records, PARTS, instance)
@@ -166,7 +178,7 @@ def load_part_fields(
 
 
 def load_parts(path: PathLike, instance: Instance, encoding: str | None = None) -> Instance:
-    """`instance` with the parts of a list (.csv or .xlsx) in place of its own."""
+    """`instance` with the parts or orders of a list (.csv or .xlsx) in place of its own."""
     fields = load_part_fields(path, instance, encoding, known={})
     if not fields:
         note(f"{path}: the list has no parts")

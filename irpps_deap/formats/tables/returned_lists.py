@@ -1,20 +1,18 @@
 """Exported lists that come back filled in: finding them in a file, and the plan that they are of."""
 
 from collections.abc import Iterator
-from os import PathLike as OsPath
 from typing import NamedTuple
 
 from irpps_deap.errors import InputError
-from irpps_deap.files import read_bytes
 from irpps_deap.formats.cells.code_pages import is_unicode
 from irpps_deap.formats.cells.columns import Column, Layout, plain_name
 from irpps_deap.formats.cells.csv_reader import choose_code_page, csv_grid
 from irpps_deap.formats.cells.grid import HEADER_ROWS, Grid, Line
 from irpps_deap.formats.cells.workbook_reader import is_workbook, workbook_grids
 from irpps_deap.formats.tables.layouts import PROGRESS
+from irpps_deap.formats.tables.sources import grids_in
 from irpps_deap.model.results.plan_code import PLAN_CODE
 from irpps_deap.model.shop.instance import Instance
-from irpps_deap.model.size_limits import INSTANCE_BYTES
 from irpps_deap.model.units.numbers import NO_NUMBER
 from irpps_deap.model.units.values import Cell
 
@@ -26,7 +24,7 @@ ENTRIES = ["actual_start", "actual_end", "other_machine", "other_person"]
 TITLES = [
     *"machine position person turn part step feature failure_mode operation status instructions".split(),
     *"planned setup_to setup_time waits_for rest next_machine due outlook chance_on_time".split(),
-    *"option also batch not_before".split(),
+    *"option also batch not_before order duration order_due".split(),
     *("feasibility_warning", "plan_code", *TIMES, *DATES, *ENTRIES),
 ]
 _BY_PLAIN_NAME = {plain_name(title): title for title in TITLES}
@@ -82,18 +80,9 @@ def is_filled_in(data: bytes) -> bool:
         return False
 
 
-def _file(progress: object) -> tuple[bytes, list[Grid]]:
-    """Nothing for rows from Python, or for a file whose faults the reader of plain progress will name."""
-    try:
-        data = read_bytes(progress, INSTANCE_BYTES) if isinstance(progress, str | OsPath) else b""
-        return data, _grids(data)
-    except InputError:
-        return b"", []
-
-
 def returned_sheets(progress: object, instance: Instance, encoding: str | None) -> list[ListSheet]:
     """None of them, if the progress is a plain table."""
-    data, grids = _file(progress)
+    data, grids = grids_in(progress, _LIST)
     sheets = _lists(grids)
     if any(not grid.best_header(PROGRESS).lacks(PROGRESS) for grid in grids if not (sheets and grid.fault)):
         if _has_entries(sheets):
@@ -113,6 +102,6 @@ def _code_cells(sheet: ListSheet) -> Iterator[Cell]:
 
 def plan_codes(progress: object) -> list[str]:
     """The different codes on a file's lists."""
-    cells = (cell for sheet in _lists(_file(progress)[1]) for cell in _code_cells(sheet))
+    cells = (cell for sheet in _lists(grids_in(progress, _LIST)[1]) for cell in _code_cells(sheet))
     found = (PLAN_CODE.findall(cell) for cell in cells if isinstance(cell, str))
     return list(dict.fromkeys(codes[-1] for codes in found if codes))

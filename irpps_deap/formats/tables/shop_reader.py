@@ -27,6 +27,7 @@ from irpps_deap.formats.tables.calendar_reader import read_calendars
 from irpps_deap.formats.tables.layouts import HOLIDAYS, SETUPS, SHIFTS, STAFF, TRANSPORT
 from irpps_deap.formats.tables.machine_copies import read_copies, with_copies
 from irpps_deap.formats.tables.numbered_ids import match_numbered_ids
+from irpps_deap.formats.tables.orders import order_fields, orders_layout, read_products
 from irpps_deap.formats.tables.outliers import note_out_of_scale
 from irpps_deap.formats.tables.parts import note_odd_parts, part_fields
 from irpps_deap.formats.tables.setups_and_transport import read_setups, read_transport
@@ -198,9 +199,10 @@ def instance_from_tables(
     rows |= {
         table: read_records(grid, read_as[table], faults, units, origin=origin)
         for table, grid in tables.items()
+        if table is not layouts.ORDERS
     }
     match_numbered_ids(rows)
-    if layouts.PARTS not in grids:
+    if layouts.PARTS not in grids and layouts.ORDERS not in grids:
         note("the shop has no table of parts")
 
     def if_read(table: Layout, ids: Any) -> Any:
@@ -219,6 +221,13 @@ def instance_from_tables(
     features = _features(rows[layouts.ROUTES] or [], if_read(layouts.OPERATIONS, operations))
     after = _order(rows[layouts.ORDER] or [], if_read(layouts.ROUTES, features))
     parts = part_fields(rows[layouts.PARTS] or [], if_read(layouts.ROUTES, features), machine_ids, {})
+    products = read_products(rows[layouts.PRODUCTS] or [], if_read(layouts.ROUTES, features))
+    if layouts.ORDERS in tables and rows[layouts.ROUTES] is not None:
+        columns = orders_layout(products, features)
+        rows[layouts.ORDERS] = own_rows = (
+            read_records(tables[layouts.ORDERS], columns, faults, units, origin=origin) or []
+        )
+        parts |= order_fields(own_rows, if_read(layouts.PRODUCTS, products), features, parts, {})
     tariff = read_tariff(rows[layouts.TARIFF] or [], origin, own, units)
     check_currencies(rows)
     faults.check()
@@ -250,6 +259,7 @@ def instance_from_tables(
             pick=about.get("pick"),
             base_power=base_power(grids[layouts.ABOUT], units) if about.get("base power") else 0,
             tariff=tariff,
+            products=products.values(),
         )
     _note_odd_machines(rows[layouts.MACHINES] or [], shop)
     note_idle_calendars(rows, shop)

@@ -24,6 +24,7 @@ from irpps_deap.formats.tables.layouts import (
     TRANSPORT,
     rule_tables,
 )
+from irpps_deap.formats.tables.orders import product_rows
 from irpps_deap.formats.tables.sources import folder_version
 from irpps_deap.formats.tables.tariffs import tariff_rows
 from irpps_deap.model.interval import Interval
@@ -125,7 +126,12 @@ def _rows(instance: Instance, version: int) -> dict[Layout, Iterable[Row]]:
             for one in instance.transport
         ],
     }
-    return tables | ({layouts.TARIFF: tariff_rows(instance)} if version > 2 else {})
+    later = {
+        layouts.TARIFF: tariff_rows(instance),
+        layouts.PRODUCTS: product_rows(instance),
+        layouts.ORDERS: [],
+    }
+    return tables | (later if version > 2 else {})
 
 
 def _tables(instance: Instance, rules: bool) -> Iterator[tuple[Layout, list[Column], list[list[Any]]]]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from os import PathLike as OsPath
 from pathlib import Path
 
 from irpps_deap.dates.points import TIME_ZERO, Vantage
@@ -174,3 +175,14 @@ def read_table(
     if instance.origin:
         grid = settle_dates({layout: grid}, instance.date_order, str(path))[layout]
     return read_records(grid, layout, faults, units, str(path), time_unit, instance.origin, vantage) or []
+
+
+def grids_in(path: object, layout: Layout) -> tuple[bytes, list[Grid]]:
+    """A first look. Nothing for rows from Python, or for a file whose reader will name its faults."""
+    try:
+        data = read_bytes(path, INSTANCE_BYTES) if isinstance(path, str | OsPath) else b""
+        return data, [*workbook_grids(data).values()] if is_workbook(data) else [
+            csv_grid(data, "latin-1", "", layout)
+        ]
+    except InputError:
+        return b"", []

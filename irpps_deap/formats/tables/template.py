@@ -2,6 +2,7 @@
 
 from irpps_deap.model.shop.entities import Feature, Machine, Operation, Option, Part
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.shop.products import Piece, Product
 from irpps_deap.model.shop.rules import Person, Setup
 
 
@@ -42,7 +43,7 @@ def example_shop() -> Instance:
 
 
 def full_example_shop() -> Instance:
-    """The same shop with a batch, outside work, tending, a crew, two speeds and a buffer."""
+    """The same shop with a batch, outside work, tending, a crew, two speeds, a buffer and a product."""
     shop = example_shop()
     changes = {"Washer": {"capacity": 3}, "Spray booth": {"buffer": 1}}
     operations = [
@@ -61,6 +62,12 @@ def full_example_shop() -> Instance:
             [Option("Old grinder", (0.5, 1), id="fast"), Option("Old grinder", (1, 1.5), 4, id="slow")],
         ),
     ]
+    pieces = [
+        Piece("core", {"Surface": "dirty"}),
+        Piece("shaft", {"Journal": "scored"}, "core"),
+        Piece("sleeve", {"Journal": "scored"}, "core"),
+        Piece("unit", {"Finish": "rough"}, ["shaft", "sleeve"]),
+    ]
     return shop.replace(
         machines=[
             *(one.replace(**changes.get(one.id, {})) for one in shop.machines),
@@ -70,4 +77,5 @@ def full_example_shop() -> Instance:
         staff=map(Person, ("Welder 1", "Fitter 1", "Fitter 2", "Fixture")),
         setups=[Setup("Spray", 0.25, machine="Spray booth", attended=True)],
         base_power=1.5,
+        products=[Product("Roller", pieces)],
     )

@@ -67,7 +67,16 @@ def deliveries(instance: Instance, plan: Solution, history: History | None = Non
     ]
 
 
-def _line(one: Delivery, instance: Instance, chance: str | None) -> str:
+def by_order(instance: Instance, plan: Solution, history: History | None = None) -> dict[str, Delivery]:
+    """For each order, that of its parts which stands worst."""
+    order_of, found = (history.instance if history else instance).order_of, dict[str, Delivery]()
+    for one in deliveries(instance, plan, history):
+        rivals = found.get(order_of[one.part], one), one
+        found[order_of[one.part]] = max(rivals, key=lambda own: (own.is_late, own.end.high - own.due))
+    return found
+
+
+def _line(name: str, one: Delivery, instance: Instance, chance: str | None) -> str:
     ends = " to ".join(dict.fromkeys(moment_text(end, instance) for end in one.end))
     least, most = (end - one.due for end in one.end)
     delay = time_text(most, instance.units)
@@ -79,7 +88,7 @@ def _line(one: Delivery, instance: Instance, chance: str | None) -> str:
         verdict = f"late by {number_text(least)} to {delay}"
     verb = "ended" if one.done else "ends"
     odds = f"; chance on time {chance}" if chance and not one.is_late else ""
-    return f"  {one.part}: {verdict}; due {due_text(one.due, instance)}, {verb} {ends}{odds}"
+    return f"  {name}: {verdict}; due {due_text(one.due, instance)}, {verb} {ends}{odds}"
 
 
 def lateness_text(
@@ -89,21 +98,25 @@ def lateness_text(
     history: History | None = None,
     chances: Mapping[str, str] | None = None,
 ) -> str:
-    """The parts that are late or at risk in the plan with this title. Empty if no part has a due date."""
-    if not (every := deliveries(instance, plan, history)):
+    """The orders that are late or at risk in the plan with this title. Empty if no part has a due date."""
+    if not (every := by_order(instance, plan, history)):
         return ""
+    noun = "order" if (history.instance if history else instance).has_orders else "part"
     # What can still be helped comes first.
     missed = sorted(
-        (one for one in every if not one.is_on_time),
-        key=lambda one: (one.done, not one.is_late, one.due - one.end.high),
+        (name for name, one in every.items() if not one.is_on_time),
+        key=lambda name: ((one := every[name]).done, not one.is_late, one.due - one.end.high),
     )
     if not missed:
-        return printable(f"In {title}, every part with a due date is on time.")
-    late = sum(one.is_late for one in missed)
+        return printable(f"In {title}, every {noun} with a due date is on time.")
+    late = sum(one.is_late for one in every.values())
     counts = {"late": late, "at risk": len(missed) - late, "on time": len(every) - len(missed)}
     tally = ", ".join(f"{count:,} {state}" for state, count in counts.items() if count)
-    lines = [f"In {title}, of {counted(len(every), 'part')} with a due date: {tally}."]
-    lines += (_line(one, instance, (chances or {}).get(one.part)) for one in missed[:_MOST_NAMED])
+    lines = [f"In {title}, of {counted(len(every), noun)} with a due date: {tally}."]
+    lines += (
+        _line(name, every[name], instance, (chances or {}).get(every[name].part))
+        for name in missed[:_MOST_NAMED]
+    )
     if len(missed) > _MOST_NAMED:
         lines.append(f"  and {len(missed) - _MOST_NAMED:,} more")
     return printable("\n".join(lines))

@@ -8,7 +8,7 @@ from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.bound_gaps import gap_lines
 from irpps_deap.model.results.changes import count_changes
 from irpps_deap.model.results.front import Front
-from irpps_deap.model.results.lateness import deliveries
+from irpps_deap.model.results.lateness import by_order
 from irpps_deap.model.results.named_plans import CARRY_ON, highlights
 from irpps_deap.model.results.waiting import saving_text
 from irpps_deap.model.results.whole_day import day_totals
@@ -58,7 +58,7 @@ def _figures(result: Front, plans: list[tuple[str, Solution]], names: list[str])
         intervals = (interval_text(plan.objectives[name]) for name in names)
         end = [moment_text(plan.objectives["makespan"].high, shop) if plan.schedule else "-"] * has_dates
         changes = count_changes(history.followed, plan.schedule) if history else ()
-        due = deliveries(shop, plan, history) if counts_late else []
+        due = list(by_order(shop, plan, history).values()) if counts_late else []
         late, unsure = (
             sum(one.is_late for one in due),
             sum(not (one.is_late or one.is_on_time) for one in due),

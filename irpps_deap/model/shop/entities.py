@@ -213,6 +213,9 @@ def _defects(values: Mapping[str, str]) -> Mapping[str, str]:
     return immutabledict({identifier(feature): identifier(mode) for feature, mode in values.items()})
 
 
+DEFECTS = Kind(_defects, dict[str, str])
+
+
 @entity
 class Part(Entity):
     """`defects` maps a feature id to the id of its failure mode.
@@ -221,7 +224,7 @@ class Part(Entity):
     """
 
     id: str = declared(ID, "Any name.", title="part")
-    defects: Mapping[str, str] = declared(Kind(_defects, dict[str, str]))
+    defects: Mapping[str, str] = declared(DEFECTS)
     release: Interval = declared(
         READY_TIME,
         "When it arrives. Empty: it is here.",
@@ -252,4 +255,7 @@ class Part(Entity):
     size: float = declared(NUMBER, "How much of a machine's capacity it takes. Empty: 1.", default=1, since=3)
     order: str | None = declared(
         FAMILY, "The work order that it belongs to.", default=None, since=3, aliases=("workorder",)
+    )
+    assumed: tuple[str, ...] = declared(
+        IDS, "The features whose failure modes are assumed until it is inspected.", default=(), since=3
     )

@@ -31,7 +31,9 @@ from irpps_deap.model.shop.fields import (
 )
 from irpps_deap.model.shop.hours import ALWAYS, Hours
 from irpps_deap.model.shop.jobs import Job
+from irpps_deap.model.shop.orders import orders_of
 from irpps_deap.model.shop.precedence import Precedence, part_sources
+from irpps_deap.model.shop.products import Product
 from irpps_deap.model.shop.rules import Calendar, Person, Setup, Transport, local_time, order_of_dates
 from irpps_deap.model.shop.staffing import MOST_CAUSES, Availability, Choice
 from irpps_deap.model.shop.tariff import Tariff, as_tariff
@@ -42,7 +44,7 @@ from irpps_deap.model.tolerances import INSTANT
 INSTANCE_FORMAT = "irpps-instance"
 _DEFAULTS = ("objectives", "pick")
 Routes = tuple[tuple[str, ...], ...]
-Named = TypeVar("Named", Machine, Operation, Feature, Part, Calendar, Person)
+Named = TypeVar("Named", Machine, Operation, Feature, Part, Calendar, Person, Product)
 
 
 def _text(value: Any) -> str:
@@ -84,6 +86,7 @@ class Instance(Entity):
     pick: str | None = declared(Kind(default_pick, str), default=None, since=2)
     base_power: float = declared(POWER, default=0, since=3)  # Drawn from 0 to the makespan.
     tariff: Tariff | None = declared(Kind(as_tariff), default=None, since=3)
+    products: tuple[Product, ...] = declared(list_of(Product), default=(), since=3)
     # Only while a replan searches. Its result has them in the history.
     commitments: Commitments = field(converter=_commitments, default=Commitments(), kw_only=True)
 
@@ -107,6 +110,7 @@ class Instance(Entity):
         self._check_features()
         self._check_pairs()
         self._check_defects()
+        self._check_products()
         longest = {key: max(map(len, routes), default=0) for key, routes in self.routes.items()}
         steps = sum(longest[defect] for part in self.parts for defect in part.defects.items())
         check_count("steps in a plan", steps)
@@ -162,6 +166,14 @@ class Instance(Entity):
                 if not self.routes_for(part.id, feature):
                     raise InputError(self._too_large(part, feature))
 
+    def _check_products(self) -> None:
+        for product in self.products:
+            for piece in product.pieces:
+                for feature, mode in piece.defects.items():
+                    with at(f"product {shown(product.id)}, piece {shown(piece.id)}"):
+                        require_known("feature", feature, self.feature)
+                        require_known("failure mode", mode, self.modes[feature])
+
     def _too_large(self, part: Part, feature: str) -> str:
         steps = (name for route in self.routes[feature, part.defects[feature]] for name in route)
         name = next(name for name in steps if not self.choices_for(part.id, name))
@@ -189,6 +201,31 @@ class Instance(Entity):
     @cached_property
     def part(self) -> Mapping[str, Part]:
         return _by_id(self.parts)
+
+    @cached_property
+    def product(self) -> Mapping[str, Product]:
+        return _by_id(self.products)
+
+    @cached_property
+    def modes(self) -> Mapping[str, list[str]]:
+        return {feature.id: [mode.id for mode in feature.modes] for feature in self.features}
+
+    @cached_property
+    def order_of(self) -> Mapping[str, str]:
+        return orders_of(self.part)
+
+    @cached_property
+    def orders(self) -> Mapping[str, list[Part]]:
+        """The parts of each work order."""
+        found: dict[str, list[Part]] = {}
+        for part in self.parts:
+            found.setdefault(self.order_of[part.id], []).append(part)
+        return found
+
+    @cached_property
+    def has_orders(self) -> bool:
+        """Whether they are more than another word for its parts."""
+        return any(name != order for name, order in self.order_of.items())
 
     @cached_property
     def routes(self) -> Mapping[tuple[str, str], Routes]:

@@ -66,11 +66,19 @@ def describe_drops(dropped: Collection[Defect]) -> Iterator[str]:
 
 
 def read_cancelled(cancel: Ids, shop: Instance) -> list[str]:
-    names = each(cancel)
-    for name in names:
+    """An order, stated or with a due date, stands for its parts. "part:WO7" is only that part."""
+    found = []
+    for name in each(cancel):
         with at(place("cancel", name)):
-            require_known("part", name, list(shop.part))
-    return list(dict.fromkeys(names))
+            if isinstance(name, str) and name not in shop.part and name.removeprefix("part:") in shop.part:
+                found.append(name.removeprefix("part:"))
+                continue
+            require_known("part", name, [*shop.part, *shop.orders])
+            own = shop.orders.get(name, [])
+            found += (
+                [one.id for one in own] if any(one.order or one.due is not None for one in own) else [name]
+            )
+    return list(dict.fromkeys(found))
 
 
 def not_waiting_for(shop: Instance, cancelled: Collection[str]) -> Instance:

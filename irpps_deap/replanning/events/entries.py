@@ -32,6 +32,7 @@ class Events(NamedTuple):
     overtime: Entries = ()
     redo: Entries = ()
     back: Entries = ()
+    takeover: bool = True
 
 
 def each(given: Any) -> list[Any]:

@@ -53,7 +53,8 @@ def read_overtime(entries: Entries, shop: Instance, now: float) -> list[Stoppage
                     )
                 if not (owners := _owners(name, shop)):
                     raise InputError("that has no calendar, and so is never closed")
-                found += [(*owner, *period_of(begin, until, shop, now)) for owner in owners]
+                period = period_of(begin, until, shop, now)
+                found += [(*owner, *period) for owner in owners]
     return list(map(Stoppage._make, found))
 
 

@@ -9,7 +9,8 @@ from irpps_deap.dates.roles import role_of
 from irpps_deap.dates.showing import due_text, moment_text
 from irpps_deap.errors import Faults, InputError, at, require_known, shown
 from irpps_deap.formats.records.record import Record, folded
-from irpps_deap.formats.tables.parts import PartFields, load_part_fields
+from irpps_deap.formats.tables.orders import PartFields
+from irpps_deap.formats.tables.parts import load_part_fields
 from irpps_deap.formats.tables.waits import updated_waits
 from irpps_deap.model.checks import no_repeats, several
 from irpps_deap.model.results.history import Work
@@ -82,8 +83,11 @@ def updated(instance: Instance, updates: PartFields, keep_modes: bool = False) -
     parts = dict(instance.part)
     for name, fields in updates.items():
         if old := parts.get(name):
-            fields = fields | {
-                "defects": {**old.defects, **fields["defects"], **(old.defects if keep_modes else {})}
+            found = {feature: mode for feature, mode in fields["defects"].items() if mode}
+            fields = {
+                "assumed": [one for one in old.assumed if one not in found],
+                **fields,
+                "defects": {**old.defects, **found, **(old.defects if keep_modes else {})},
             }
             if keep_modes and fields.get("release", old.release).low > old.release.low:
                 del fields["release"]
@@ -141,7 +145,7 @@ def _differences(old: Part, new: Part, shop: Instance) -> Iterator[str]:
     for feature, mode in new.defects.items():
         if (was := old.defects.get(feature)) != mode:
             yield f"{shown(feature)} is {shown(mode)} ({f'was {shown(was)}' if was else 'a new defect'})"
-    for field in (one for one in _FIELDS if one.name not in ("defects", "after")):
+    for field in (one for one in _FIELDS if one.name not in ("defects", "after", "assumed")):
         if getattr(old, field.name) != getattr(new, field.name):
             yield f"{field.name} {_value_text(new, field, shop)} (was {_value_text(old, field, shop)})"
     for verb, names in (
@@ -158,13 +162,15 @@ def describe_updates(
 ) -> Iterator[str]:
     """So that a misspelt id shows as the new part that it has become. `named` are the update's parts."""
     new = [part.id for part in after.parts if part.id not in before.part]
-    changed = [part.id for part in before.parts if after.part[part.id] != part]
-    if not new and not changed:
+    changed = [one.id for one in before.parts if after.part[one.id].replace(assumed=one.assumed) != one]
+    seen = {after.order_of[one.id]: None for one in before.parts if one.assumed != after.part[one.id].assumed}
+    if not new and not changed and not seen:
         yield "The update changes nothing."
     same = [name for name in named if before.part.get(name) == after.part[name] and name not in cancelled]
     for title, names in (
         ("New parts", new),
         ("Changed parts", changed),
+        ("Findings replace what was assumed for", list(seen)),
         ("In the update, but as they were", same if new or changed else []),
         ("In the update, but cancelled and so left out", [name for name in named if name in cancelled]),
     ):
@@ -179,6 +185,14 @@ def describe_updates(
     for name in new:
         if twin := spellings.get(folded(name)):
             yield f"{shown(name)} is taken as a new part, though it is spelt almost as {shown(twin)} is."
+
+
+def describe_assumed(whole: Instance, work: Sequence[Work], cancelled: Collection[str]) -> Iterator[str]:
+    """Once a core is stripped, its findings are due."""
+    begun = {one.part for one in work if one.state != "aborted"}
+    waiting = (one for one in whole.parts if one.assumed and one.id not in begun and one.id not in cancelled)
+    if names := {whole.order_of[one.id]: None for one in waiting if begun.intersection(one.after)}:
+        yield f"Begun, but with no findings yet, and so planned as usual: {listed(map(shown, names))}."
 
 
 def describe_repaired(

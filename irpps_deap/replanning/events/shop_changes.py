@@ -13,6 +13,7 @@ from irpps_deap.model.shop.fields import as_json, fields_of
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.rules import Person
 from irpps_deap.model.text import listed
+from irpps_deap.model.tolerances import ROUNDING
 from irpps_deap.model.units.conversion import Units
 
 _NAMED = {
@@ -21,6 +22,7 @@ _NAMED = {
     "calendars": "calendar",
     "operations": "operation",
     "features": "feature",
+    "products": "product",
 }
 _WHOLE = {
     "setups": "set-ups",
@@ -28,6 +30,7 @@ _WHOLE = {
     "tariff": "the tariff",
     "base_power": "the base power",
 }
+_PERIODS = 4  # Over so many weeks, hours are compared.
 
 
 def read_shop(given: Instance | PathLike, old: Instance, encoding: str | None) -> Instance:
@@ -53,6 +56,8 @@ def _what_differs(kind: str, old: Any, new: Any) -> str:
             return "; ".join(
                 f"{after} on {shown(machine)}, was {before}" for machine, before, after in sorted(times)
             )
+    if kind == "feature" and (modes := [shown(one.id) for one in new.modes if one not in old.modes]):
+        return f"failure mode {listed(modes)}"
     fields = [one for one in fields_of(type(new)) if getattr(old, one.name) != getattr(new, one.name)]
     names = {
         "open": "hours",
@@ -73,9 +78,7 @@ def differences(old: Instance, new: Instance) -> Iterator[str]:
         changed = (
             f"{shown(n)} ({_what_differs(kind, was[n], now[n])})" for n in now if was.get(n, now[n]) != now[n]
         )
-        added, gone = (
-            map(shown, (n for n in one if n not in other)) for one, other in ((now, was), (was, now))
-        )
+        added, gone = ([shown(n) for n in one if n not in other] for one, other in ((now, was), (was, now)))
         for title, names in (("New", added), ("Removed", gone), ("Changed", changed)):
             if text := listed(names, 20):
                 yield f"{title} {key}: {text}."
@@ -135,12 +138,41 @@ def changed_shop(old: Instance, new: Instance, before: History) -> Instance:
         operations=operations,
         features=[features[name].replace(modes=own) for name, own in modes.items()],
         parts=parts,
+        products=new.products or old.products,
     )
+
+
+def _of_no_use(old: Instance, new: Instance) -> Iterator[str]:
+    """Longer hours help only where a machine and its person both have them."""
+    pairs = {(option.machine, who) for own in new.choices.values() for option, who in own}
+    until = _PERIODS * max((one.period or 0 for one in (*old.calendars, *new.calendars)), default=0)
+
+    def has_gained(machine: str | None, person: str | None) -> bool:
+        if machine not in (None, *old.machine) or person not in (None, *old.person):
+            return True
+        before, after = (shop.hours(machine, person).open_time(0, until) for shop in (old, new))
+        return after > before + ROUNDING
+
+    for side, (kind, others) in enumerate((("machine", "people"), ("person", "machines"))):
+        owners = {pair[side]: (None, pair[1]) if side else (pair[0], None) for pair in pairs}
+        longer = [name for name in getattr(old, kind) if name in owners and has_gained(*owners[name])]
+        if idle := [
+            name for name in longer if not any(has_gained(*pair) for pair in pairs if pair[side] == name)
+        ]:
+            yield f"OF NO USE: the longer hours of {listed(map(shown, idle))}, which their {others} lack."
+    used = {name for pair in pairs for name in pair} | {
+        who for one in new.operations for option in one.options for pool in option.also for who in pool
+    }
+    if idle := [
+        name for name in (*new.machine, *new.person) if name not in (*used, *old.machine, *old.person)
+    ]:
+        yield f"OF NO USE: {listed(map(shown, idle))}, as no operation names them."
 
 
 def describe_changes(old: Instance, new: Instance) -> Iterator[str]:
     if not (found := list(differences(old, new))):
         yield "The changed shop is the same as before."
     yield from found
+    yield from _of_no_use(old, new)
     if others := [part.id for part in new.parts if part.id not in old.part]:
         yield f"New parts are read only from --update-parts, and so not: {listed(map(shown, others))}."

@@ -12,7 +12,7 @@ from irpps_deap.model.text import listed
 from irpps_deap.model.tolerances import ROUNDING
 from irpps_deap.replanning.progress.repeated_reports import span
 
-GUESSED = "Done or begun without a time, which is taken from the plan"
+GUESSED = "Reported without its start or its end, which is taken from the plan"
 IMPLIED = "Not reported, but taken as done, since later work has begun"
 OVERLAP = "Taken as reported, though it overlaps with other work of its {}"
 EARLY = "Taken as reported, though it began before its part, or one that it waits for, was ready"

@@ -178,5 +178,7 @@ def reported_work(
     )
     notes = list(remarks)
     if quiet := _silent_machines(to_come, every, reports, now):
-        notes.append(f"Nothing is reported from {listed(map(shown, quiet))}, so that work is planned again.")
+        notes.append(
+            f"Nothing is reported from {listed(map(shown, quiet))}; unless implied, its work is to come."
+        )
     return every, notes

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from irpps_deap.dates.showing import point_text
@@ -47,6 +48,7 @@ class RowReader:
     ) -> None:
         self._instance, (self._since, self._now), self._remarks = instance, times, remarks
         self._earlier, self._to_come = (defaultdict[tuple[str, str], list[Work]](list) for _ in range(2))
+        self._repeats = False
         for own, every in ((self._earlier, earlier), (self._to_come, to_come)):
             for work in every:
                 own[work.part, work.operation].append(work)
@@ -62,6 +64,10 @@ class RowReader:
             _is_time(time) and time < self._since - ROUNDING for time in map(record.get, ("planned", "end"))
         )
         open_ones = [one for one in earlier if one.state == "running" or one.assumed == "all"]
+        # A table that repeats the past also repeats the tick of a try that is to be done again.
+        is_old = is_old or (
+            self._repeats and any((one.state, one.assumed) == ("aborted", "times") for one in earlier)
+        )
         over = sorted(earlier, key=lambda one: one.state != "aborted" if is_old else one.state == "aborted")
         found = next(iter([*open_ones, *over, *coming] if is_old else [*open_ones, *coming, *over]), None)
         for own in (self._earlier[key], self._to_come[key]):
@@ -111,6 +117,12 @@ class RowReader:
     def reports(self, records: Iterable[Record]) -> list[Report]:
         """A lone tick under the start says that the work is done, unless other rows tick both cells."""
         records = list(records)
+        keys = ((one.get("part"), one.get("operation")) for one in records if one.get("planned") is None)
+        self._repeats = any(
+            not self._to_come[key]
+            and any(one.state == "done" and one.assumed != "all" for one in self._earlier[key])
+            for key in keys
+        )
         ticks_begin = any(one.get("start") == TICK and one.get("end") is not None for one in records)
         return [report for record in records if (report := self.report(record, ticks_begin))]
 
@@ -131,12 +143,10 @@ def staffed(work: Work, record: Record | None, instance: Instance, planned: Term
         options,
         key=lambda one: (one.id == (name or planned.option), planned.staff in one.staff, not one.staff),
     )
-    is_there = (
-        one for one in option.staff if instance.hours(work.machine, one).work(work.start, 0)[0] <= work.start
-    )
-    person = work.staff or (
-        planned.staff if planned.staff in option.staff else next(is_there, next(iter(option.staff), None))
-    )
+    able_ones = sorted(option.staff, key=lambda one: one != planned.staff)
+    on_shift = (one for one in able_ones if instance.hours(None, one).work(work.start, 0)[0] <= work.start)
+    is_timed = record and work.assumed in (None, "end")
+    person = work.staff or next(chain(on_shift if is_timed else (), able_ones), None)
     also = tuple(known_ids(record, "also", "person", instance.person)) if record else ()
     if not also and option.also:
         is_listed = bool(there) and (person is None or person in option.staff)

@@ -1,21 +1,19 @@
 """What becomes of the operations that are running at a replan."""
 
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from irpps_deap.dates.showing import moment_text
-from irpps_deap.errors import shown
+from irpps_deap.dates.showing import moment_text, unit_seconds
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.plans.rows import Solution
-from irpps_deap.model.results.history import History, Stoppage, Work, batch_key, holds, jobs_of
+from irpps_deap.model.results.history import History, Stoppage, Work, holds, jobs_of
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.jobs import Job
 from irpps_deap.model.text import counted, listed
 from irpps_deap.model.tolerances import INSTANT
 from irpps_deap.replanning.events.stoppages import Stops
 from irpps_deap.replanning.progress import assumed_times
-from irpps_deap.replanning.progress.handovers import relieved
 
-_HOLDUP = 1.5  # Times its longest time.
+_HOLDUP_SECONDS = 3600  # Beyond its longest time. Without a unit of time, that time once more.
 
 
 def _is_paused(one: Work, job: Job, now: float) -> bool:
@@ -26,23 +24,6 @@ def _cut_by(held: Mapping[tuple[str, str], Interval], coming: Sequence[Stoppage]
     return any(stop[:2] in held and stop.begin < held[stop[:2]].high - INSTANT for stop in coming)
 
 
-def _hand_over(work: list[Work], whole: Instance, stops: Stops, now: float) -> Iterator[str]:
-    running = [index for index, one in enumerate(work) if one.state == "running"]
-    busy, batches = {who for index in running for who in work[index].terms.crew}, dict[Hashable, Work]()
-    for index in running:
-        one = work[index]
-        if (key := batch_key(whole, one)) not in batches:
-            batches[key] = (
-                one
-                if stops.halts(one.machine, one.terms.crew)
-                else relieved(one, whole, {*busy, *stops.people} - {one.staff or ""}, now)
-            )
-        work[index] = one._replace(relief=batches[key].relief)
-        for who, time in (turn for turn in work[index].relief if turn[1] >= now):
-            busy.add(who)
-            yield f"{one} is taken over by {shown(who)} from {moment_text(time, whole)}."
-
-
 def describe_holdups(history: History, plan: Solution) -> Iterator[str]:
     """Running work that keeps a machine from other work for much longer than it takes."""
     shop, now = history.instance, history.now
@@ -50,11 +31,9 @@ def describe_holdups(history: History, plan: Solution) -> Iterator[str]:
         one for one in history.work if one.state == "running" and not shop.machine[one.machine].outside
     ):
         waiting = sum(row.machine == work.machine for row in plan.schedule)
-        if (
-            waiting
-            and shop.hours(work.machine).open_time(now, work.end.high)
-            > _HOLDUP * history.jobs[work].time.high
-        ):
+        longest, seconds = history.jobs[work].time.high, unit_seconds(shop)
+        lost = shop.hours(work.machine).open_time(now, work.end.high) - longest
+        if waiting and lost > (_HOLDUP_SECONDS / seconds if seconds else longest):
             yield (
                 f"{work} HOLDS UP {counted(waiting, 'operation')} until {moment_text(work.end.high, shop)}, "
                 "as it waits for its people. If it is finished, report that; otherwise consider --overtime."
@@ -73,7 +52,6 @@ def settle_running(
 
     `coming` are the stoppages that have just been announced.
     """
-    yield from _hand_over(work, whole, stops, now)
     jobs = jobs_of(whole, work)
     for index, one in enumerate(work):
         if one.state != "running":
@@ -96,8 +74,12 @@ def settle_running(
             work[index] = one._replace(end=end)
             if assumed_times.is_overdue(one, job, now):
                 yield f"{one} is past its longest time; it is taken to end by {moment_text(end.high, whole)}."
+            if all(option.machine != one.machine for option in whole.operation[one.operation].options):
+                yield f"{one} has no range there, and is timed as on another machine."
             if _cut_by(held, coming):
                 yield f"{one} pauses for the stoppage if it has not ended by then."
-    running = jobs_of(whole, (one for one in work if one.state == "running"))
+    running = jobs_of(
+        whole, (one for one in work if one.state == "running" and not whole.machine[one.machine].outside)
+    )
     if paused := [one for one, job in running.items() if _is_paused(one, job, now)]:
         yield f"Paused, and to be finished before the lists go on: {listed(map(str, paused))}."

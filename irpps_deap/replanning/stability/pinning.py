@@ -89,7 +89,9 @@ def read_times(
                 entries[index], _, text = entry.rpartition("@")
                 if len(ids := _split(entries[index], instance)) < 2:
                     raise InputError("name the operation too, as in PART:OPERATION@TIME")
-                times[ids[0], ids[1]] = time = read_flag(text.strip(), UNTIL, instance, now)
+                times[ids[0], ids[1]] = time = read_flag(
+                    text.strip(), UNTIL._replace(name="time"), instance, now
+                )
                 check_not_past(time, instance, now, "give the time at which it is to start")
     return entries, {key: time for key, time in times.items() if time >= now}
 

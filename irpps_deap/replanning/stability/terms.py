@@ -86,7 +86,7 @@ def with_stability(
     situation: Situation, result: Result, plan: Solution, freeze: Freeze | None, pin: Pins
 ) -> tuple[Situation, Commitments]:
     """The situation's `start` then keeps the commitments."""
-    remaining, history, start = situation
+    remaining, history, start, _ = situation
     before, notes, steps = result.history, list[str](), [step_of(row) for row in start.schedule]
     pin, times = read_times(pin, before, remaining, history.now)
     pinned = read_pins(pin, before.pinned if before else (), remaining, steps, notes)

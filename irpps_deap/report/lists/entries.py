@@ -20,6 +20,7 @@ from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.text import interval_text
 from irpps_deap.planning.picking import plan_title, warning_for
 from irpps_deap.planning.simulation import Simulation
+from irpps_deap.report.lists.selection import WHOLE_PLAN, Selection
 
 Table = tuple[list[str], list[list[Any]]]
 Entry = dict[str, Any]  # A row, by column.
@@ -107,6 +108,13 @@ def is_list_header(titles: Iterable[str]) -> bool:
     return any(names == [name for name in own + _OUTLOOK if name in names] for own in COLUMNS.values())
 
 
+def order_terms(whole: Instance, part: str) -> Entry:
+    order = whole.order_of[part]
+    dues = (one.due for one in whole.orders[order] if one.due is not None)
+    due = whole.part[part].due
+    return {"order": order, "order_due": min(dues, default=None) if due is None else due}
+
+
 def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry]:
     """One an operation. `position`, `step` and `turn` count within its machine, part and person. The
     rows of a batch share their position and turn.
@@ -133,6 +141,10 @@ def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry
         batch.append(row.part)
         before = previous.get(row.part, {"step": begun[row.part]})
         before["next_machine"] = row.machine
+        for source in (
+            previous[one] for one in whole.sources[row.part] if one in previous and not before["step"]
+        ):
+            source.setdefault("goes_on", {})[row.machine] = None
         previous[row.part] = entry = {
             **row._asdict(),
             "position": positions[row.machine],
@@ -146,6 +158,9 @@ def work_entries(simulation: Simulation, high: Side | None = None) -> list[Entry
             "attended": timed.job.hours.attended if timed.job.hours.attended < timed.duration else None,
             "waits_for": None if before["step"] else ", ".join(whole.part[row.part].after) or None,
             "rest": duration_cell(instance.operation[row.operation].rest),
+            **order_terms(whole, row.part),
+            "is_assumed": row.feature in whole.part[row.part].assumed,
+            "takes": timed.job.time,
             "failure_mode": whole.part[row.part].defects[row.feature],
             **dict(zip(TIMES, map(rounded, (*row.start, *row.end)))),
             **dict(zip(_OUTLOOK, outlooks.get(row.part, ()))),
@@ -172,8 +187,13 @@ def _for_its_crew(entry: Entry) -> list[Entry]:
 
 
 def grouped(entries: Iterable[Entry], instance: Instance, by: str) -> list[Entry]:
-    """By person, an operation stands on the lists of its helpers too."""
-    rank = {name: number for number, name in enumerate(getattr(instance, by))}
+    """By person, an operation stands on the lists of its helpers too. An order's parts stand together."""
+    names = (
+        (part.id for own in instance.orders.values() for part in own)
+        if by == "part"
+        else getattr(instance, by)
+    )
+    rank = {name: number for number, name in enumerate(names)}
     if by == "person":
         entries = (own for one in entries for own in _for_its_crew(one))
     return sorted((one for one in entries if one.get(by)), key=lambda one: rank[one[by]])
@@ -184,7 +204,21 @@ def _date_text(time: float | None, instance: Instance) -> str | None:
     return date.isoformat(" ", "seconds") if date else None
 
 
-def work_csv(simulation: Simulation, by: str, high: Side | None = None) -> bytes:
+def selected(entries: list[Entry], by: str, selection: Selection) -> list[Entry]:
+    """Of grouped entries. A route card is always whole."""
+    if by == "part":
+        orders = {one["order"] for one in entries if selection.takes(one)}
+        return [one for one in entries if one["order"] in orders]
+    return [
+        one
+        for one in entries
+        if selection.takes(one) and (by != "person" or selection.person in (None, one[by]))
+    ]
+
+
+def work_csv(
+    simulation: Simulation, by: str, high: Side | None = None, selection: Selection = WHOLE_PLAN
+) -> bytes:
     """The operations that have not begun, grouped by machine, part or person."""
     result, plan, has_due_dates = simulation.result, simulation.plan, bool(simulation.parts)
     whole, warning = shop_and_begun(result)[0], warning_for(result, plan)
@@ -192,7 +226,7 @@ def work_csv(simulation: Simulation, by: str, high: Side | None = None) -> bytes
     columns += closing_columns(whole, has_due_dates)
     dated = [name for name in DATES if name in columns]
     shared, rows = {WARNING: warning, "plan_code": plan_code(result, plan)}, []
-    for entry in grouped(work_entries(simulation, high), result.instance, by):
+    for entry in selected(grouped(work_entries(simulation, high), whole, by), by, selection):
         dates = {name: _date_text(entry.get(name.removesuffix("_date")), whole) for name in dated}
         rows.append(list(map((entry | dates | shared).get, columns)))
     return csv_bytes([columns, *rows])

@@ -27,6 +27,7 @@ from irpps_deap.report.lists.entries import (
     shop_and_begun,
     work_csv,
 )
+from irpps_deap.report.page.orders import missed_orders
 from irpps_deap.report.page.simulations import CORRELATION, simulations, spreads
 from irpps_deap.report.strips import Strip, strips_of
 from irpps_deap.report.timeline import (
@@ -43,6 +44,7 @@ from irpps_deap.report.timeline import (
 )
 
 _MOST_DAYS = 400
+_MOST_EXPLAINED_ROWS = 15_000  # Beyond that, only the named plans have reasons.
 _IDS = ("part", "feature", "operation", "machine")
 # For each kind of id, and for set-ups, the number that stands for it.
 Numbers = dict[str, dict[Any, int]]
@@ -145,7 +147,7 @@ def _whole_day(result: Result, plan: Solution) -> dict[str, Any]:
     return {"table": totals.table(), "notes": totals.notes}
 
 
-def _plan(cases: list[Simulation], name: str, numbers: Numbers) -> dict[str, Any]:
+def _plan(cases: list[Simulation], name: str, numbers: Numbers, is_explained: bool) -> dict[str, Any]:
     result, plan, in_full = cases[0].result, cases[0].plan, len(cases) > 1
     sides = [result.side(plan, side) for side in (LOW, HIGH)]
     return {
@@ -174,6 +176,7 @@ def _plan(cases: list[Simulation], name: str, numbers: Numbers) -> dict[str, Any
             ]
             for first, *others in zip(*(case.parts for case in cases))
         ],
+        "missed": missed_orders(result, plan, sides[HIGH], numbers["part"], is_explained),
         "wholeDay": _whole_day(result, plan) if result.history and in_full else None,
         "changes": count_changes(result.history.followed, plan.schedule) if result.history else None,
     }
@@ -230,6 +233,7 @@ def _timeline(result: Result, plans: Iterable[Solution]) -> dict[str, Any]:
         "clock": {"origin": instance.origin.isoformat(), "seconds": seconds, "steps": CLOCK_STEPS}
         if instance.origin and (seconds := unit_seconds(instance))
         else None,
+        "unitSeconds": unit_seconds(instance),
         "prices": price_steps(instance, begin, end),
         "powerUnit": power_unit(instance.units),
         "tooFine": TOO_FINE if closed is None else None,
@@ -250,7 +254,11 @@ def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
         plans["your plan"] = chosen
     opening = next(index for index, plan in enumerate(plans.values()) if plan is chosen)
     with simulations(result, list(plans.values()), {opening, *highlights.values()}) as simulated:
-        entries = [_plan(cases, name, numbers) for cases, name in zip(simulated, plans)]
+        is_small = len(plans) * len(chosen.schedule) <= _MOST_EXPLAINED_ROWS
+        entries = [
+            _plan(cases, name, numbers, is_small or index in (opening, *highlights.values()))
+            for index, (cases, name) in enumerate(zip(simulated, plans))
+        ]
     return {
         "objectives": result.reported,
         "optimised": result.goal.objectives,
@@ -262,6 +270,10 @@ def page_data(result: Result, chosen: Solution) -> dict[str, Any]:
         "parts": [
             {
                 "id": part.id,
+                "order": whole.order_of[part.id],
+                "assumed": [
+                    numbers["feature"][one] for one in whole.part[part.id].assumed if one in part.defects
+                ],
                 "short": shorts[part.id],
                 "colour": colours[part.id],
                 "due": None if part.due is None else rounded(part.due),

@@ -15,6 +15,8 @@ _SCRIPTS = (
     "draw.js",
     "clock.js",
     "front.js",
+    "folding.js",
+    "orders.js",
     "dues.js",
     "backdrop.js",
     "bars.js",
@@ -41,6 +43,7 @@ def save_report(result: Result, path: PathLike, plan: Rule = None) -> None:
         notes=result.notes,
         gaps=gap_lines(result),
         data=data,
+        has_dues=any(part.due is not None for part in result.instance.parts),
         style=_asset("page.css"),
         script="\n".join(map(_asset, _SCRIPTS)),
     )

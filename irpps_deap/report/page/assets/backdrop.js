@@ -4,14 +4,14 @@ const [DATE_WIDTH, MARK_LINE] = [70, 14];
 
 function rowNames(plan, geometry) {
   const names = geometry.names.map((name) => (name.length > 24 ? `${name.slice(0, 23)}…` : name));
-  const width = 7 * greatest(names.map((name) => name.length), 4) + 62;
+  const width = 7 * greatest(names.map((name) => name.length), 4) + (geometry.sides.length > 1 || plan.power ? 62 : 10);
   return svg("svg", { width, height: geometry.height },
     data.days.length ? null : svg("text", { x: 0, y: 14, class: "faint" }, data.labels.time),
     geometry.top > AXIS ? svg("text", { x: 0, y: geometry.top - 4, class: "faint" }, "due") : null,
     powerNames(plan, geometry, width),
     names.map((name, row) => [
       svg("text", { x: 0, y: geometry.rowTop(row) + geometry.rowHeight / 2 + 4 }, name),
-      geometry.sides.map((side) => svg("text",
+      geometry.sides.length < 2 ? null : geometry.sides.map((side) => svg("text",
         { x: width - 2, y: geometry.laneTop(row, side) + 12, "text-anchor": "end", class: "faint" }, SIDES[side])),
     ]));
 }
@@ -28,15 +28,16 @@ function closedShade({ by, names, x, rowTop, rowHeight }) {
 
 // Each date stands to the right of its midnight. Where they would collide, only some are named.
 function dayMarks({ x, width, bottom }) {
-  const apart = data.days.length > 1 ? x(data.days[1][0]) - x(data.days[0][0]) : Infinity;
+  const lefts = [...data.days.map(([time]) => x(time)), Infinity];
+  const apart = greatest(lefts.slice(1, -1).map((left, index) => left - lefts[index]), data.days.length > 1 ? 0 : Infinity);
   const room = Math.max(DATE_WIDTH, 6.4 * data.days[0][1].length);
   const stride = [1, 2].find((days) => days * apart >= room) ?? 7 * Math.ceil(room / apart / 7);
-  return data.days.map(([time, label], index) => {
-    const [at, named] = [x(time), index % stride === 0];
+  return data.days.map(([, label], index) => {
+    const [at, named] = [lefts[index], index % stride === 0];
     const left = Math.max(at, 0);
-    const fits = at >= 0 ? at + room <= width : at + apart >= room && at + apart > 0;
+    const fits = left + room <= Math.min(width, lefts[index + stride] ?? Infinity);
     return at > width || (!named && apart < 12) ? null : [
-      svg("line", { x1: at, x2: at, y1: named ? 4 : AXIS, y2: bottom, class: named ? "midnight" : "grid" }),
+      svg("line", { x1: at, x2: at, y1: named && fits ? 4 : AXIS, y2: bottom, class: named ? "midnight" : "grid" }),
       named && fits ? svg("text", { x: left + 4, y: 14, class: "day" }, label) : null,
     ];
   });
@@ -45,7 +46,8 @@ function dayMarks({ x, width, bottom }) {
 function timeAxes(geometry) {
   const { x, first, last, width, top, bottom } = geometry;
   const dated = data.days.length > 0;
-  const ticks = (dated ? clockTicks(first, last, width / 55) : x.ticks.map((tick) => [tick, tick])).map(([time, label]) => {
+  const every = dated ? clockTicks(first, last, ((width / 55) * (last - first)) / (x.open ?? last - first)) : x.ticks.map((tick) => [tick, tick]);
+  const ticks = every.filter(([time]) => !isFolded(x, time)).map(([time, label]) => {
     const half = 3 * String(label).length;
     const middle = Math.max(half, Math.min(x(time), width - half));
     return [
@@ -86,14 +88,15 @@ function backdrop(plan, geometry) {
     const y = laneTop(machine, side) + LANE / 2;
     return svg("line", { x1: x(start), x2: x(end), y1: y, y2: y, class: "off" });
   })));
-  return [closedShade(geometry), stripes, frozenShade(geometry), timeAxes(geometry), offs, stoppages(geometry)];
+  const folds = x.folds.map(([begin]) => svg("rect", { x: x(begin), y: rowTop(0), width: FOLD, height: rowTop(names.length) - rowTop(0), class: "fold" }));
+  return [closedShade(geometry), folds, stripes, frozenShade(geometry), timeAxes(geometry), offs, stoppages(geometry)];
 }
 
 // A line across all rows, named in the given line of text under the axis.
 function timeMark(time, kind, line, { x, top, bottom, width }) {
   const text = `${kind} ${moment(time)}`;
   const half = 3.4 * text.length;
-  return svg("g", { class: `mark mark-${kind}` },
+  return byId("day").value && (x(time) < 0 || x(time) > width) ? null : svg("g", { class: `mark mark-${kind}` },
     svg("line", { x1: x(time), x2: x(time), y1: top, y2: bottom + 4 }),
     svg("text", { x: Math.max(half, Math.min(x(time), width - half)), y: bottom + 15 + MARK_LINE * line }, text));
 }

@@ -7,13 +7,13 @@ const PRECISION = 1e-6;
 const placeText = (one) => `on ${data.machines[one.machine]}${one.option ? ` (${one.option})` : ""}${
   crewOf(one).length ? ` by ${crewOf(one).map((person) => data.people[person]).join(" + ")}` : ""}`;
 const isTended = (one) => one.released?.[1] < one.end[1] - PRECISION;
-const setupText = ({ to, time }) => `set-up to ${to}: ${time}`;
+const setupText = ({ to, time }) => `set-up to ${to}: ${lengthText(time)}`;
 
 function operationLines(one) {
   const part = data.parts[one.part];
   return [
     `${part.id}: ${one.operation}`,
-    one.state ? PAST_STATES[one.state] : `${one.feature}, ${one.mode}`,
+    one.state ? PAST_STATES[one.state] : `${one.feature}, ${one.mode}${one.isAssumed ? " (assumed)" : ""}`,
     placeText(one),
     one.batch.length ? `one batch: ${one.batch.map((other) => data.parts[other].id).join(", ")}` : null,
     isTended(one) ? `runs by itself from ${moments(one.released)}` : null,
@@ -42,9 +42,9 @@ function openPieces(start, end, closed) {
 
 // Each piece's left edge and width, as far as it is in the chart.
 function spans(pieces, x) {
-  return pieces.filter(([, end]) => x(end) >= 0).map(([start, end]) => {
+  return pieces.filter(([start, end]) => x(end) >= 0 && x(start) <= x.right).map(([start, end]) => {
     const left = Math.max(0, x(start));
-    return [left, Math.max(1.5, x(end) - left)];
+    return [left, Math.max(1.5, Math.min(x(end), x.right) - left)];
   });
 }
 
@@ -57,7 +57,7 @@ function workPieces(one, side, end) {
 
 function labelsOf(one, by) {
   const part = data.parts[one.part];
-  const [id, short] = ["id", "short"].map((key) => (one.batch.length ? one.batch : [one.part]).map((own) => data.parts[own][key]).join(", "));
+  const [id, short] = ["order", "short"].map((key) => [...new Set((one.batch.length ? one.batch : [one.part]).map((own) => data.parts[own][key]))].join(", "));
   const labels = [`${id} ${one.operation}`, `${short} ${one.operation}`, id, short];
   if (one.person !== NOBODY) labels.unshift(`${labels[0]} (${by === "person" ? data.machines[one.machine] : data.people[one.person]})`);
   if (one.state && one.state !== "done") labels.unshift(...labels.map((text) => `${text}, ${PAST_STATES[one.state]}`));
@@ -76,7 +76,7 @@ function workShapes(one, side, row, { by, x, laneTop }) {
   const [labels, short] = labelsOf(one, by);
   const label = labels.find((text) => 6.4 * text.length + (text === short ? 0 : 10) < width);
   const transform = `translate(${left + width / 2 + 2.8} ${top + LANE / 2}) rotate(-90)`;
-  const turned = width >= 7 && short.length <= 3 ? svg("text", { transform, class: "small" }, short) : null;
+  const turned = width >= 7 && short.length <= (LANE > 20 ? 5 : 3) ? svg("text", { transform, class: "small" }, short) : null;
   const pause = { x1: x(pieces[0][1]), x2: x(pieces.at(-1)[0]), y1: y + height / 2, y2: y + height / 2 };
   const isWhole = isBatch ? slot === slots - 1 : slots === 1;
   return [
@@ -84,7 +84,7 @@ function workShapes(one, side, row, { by, x, laneTop }) {
     shown.map(([from, length]) => svg("rect",
       { x: from, y, width: length, height, rx: slots > 1 ? 0 : 2, fill: part.colour, ...(isBatch ? { class: "stripe" } : {}) })),
     isBatch && isWhole ? shown.map(([from, length]) => svg("rect", { x: from, y: top, width: length, height: LANE, class: "batch" })) : null,
-    !isWhole ? null : label ? svg("text", { x: left + width / 2, y: top + 12.5 }, label) : turned,
+    !isWhole ? null : label ? svg("text", { x: left + width / 2, y: top + LANE / 2 + 4 }, label) : turned,
   ];
 }
 
@@ -132,11 +132,11 @@ function waitsOf(operations) {
     data.parts[part].sources.filter((source) => last.has(source)).map((source) => [last.get(source), one]));
 }
 
-// A part, all that it waits for and all that wait for it, however indirectly.
-function relativesOf(part) {
+// Some parts, all that they wait for and all that wait for them, however indirectly.
+function relativesOf(parts) {
   const waiting = data.parts.map(() => []);
   data.parts.forEach(({ sources }, index) => sources.forEach((source) => waiting[source].push(index)));
-  const [earlier, later] = [new Set([part]), new Set([part])];
+  const [earlier, later] = [new Set(parts), new Set(parts)];
   for (const one of earlier) data.parts[one].sources.forEach((source) => earlier.add(source));
   for (const one of later) waiting[one].forEach((other) => later.add(other));
   return new Set([...earlier, ...later]);

@@ -37,3 +37,15 @@ function clockTicks(first, last, most) {
   const times = Array.from({ length: Math.floor((last - midnight) / length) - from + 1 }, (_, index) => midnight + (from + index) * length);
   return times.map((time) => [time, clockText(dateOf(time))]);
 }
+
+// A length of time, such as "3 h 35 min", if the shop counts in minutes or more.
+function span(time) {
+  if (!(data.unitSeconds >= 60)) return number(time);
+  const minutes = Math.round((time * data.unitSeconds) / 60);
+  const pieces = [minutes >= 60 ? `${Math.floor(minutes / 60)} h` : null, minutes % 60 || !minutes ? `${minutes % 60} min` : null];
+  return pieces.filter(Boolean).join(" ");
+}
+
+const lengths = (ends) => [...new Set(ends.map(span))].join(" to ");
+// A time that the data gives as a number, or as text such as "1 to 1.5".
+const lengthText = (time) => lengths(String(time ?? 0).split(" to ").map(Number));

@@ -26,9 +26,9 @@ function drawSpread(plan) {
   put("spread", table(["", "interval", "times", "mean", "median", "90th percentile", "spread"],
     Object.entries(plan.spread).map(([name, cases]) => [
       data.labels[name],
-      plan.objectives[name] ? range(plan.objectives[name]) : "",
+      plan.objectives[name] ? figure(plan, name) : "",
       lines(casesOf(plan)),
-      ...["mean", "median", "p90"].map((key) => lines(cases.map((spread) => number(spread[key])))),
+      ...["mean", "median", "p90"].map((key) => lines(cases.map((spread) => valuesText(name, [spread[key], spread[key]])))),
       lines(cases.map(histogram)),
     ]).concat(data.own.map((name) => [data.labels[name], figure(plan, name), "not simulated", "", "", "", ""]))));
   const ends = plan.spread.makespan.map(({ p90 }, index) => `${moment(p90)} (${CASES[index]})`);
@@ -46,10 +46,7 @@ function drawWholeDay({ wholeDay }) {
 function drawFigures(index, choose) {
   const plan = data.plans[index];
   put("plan-title", titleOf(index).replace(/^./, (letter) => letter.toUpperCase()));
-  const statuses = [...outlooksOf(plan).values()].map((outlook) => outlook.status);
-  const tally = ["on time", "at risk", "late"].map((status) =>
-    [badge(status, `${statuses.filter((own) => own === status).length} ${status}`), " "]);
-  put("plan-facts", statuses.length ? ["Parts: ", tally] : null, plan.changes ? changesText(plan.changes) : null,
+  put("plan-facts", tallyOf(plan), plan.changes ? changesText(plan.changes) : null,
     data.clock && plan.rows.length ? html("div", {}, `All work ends ${moments(plan.objectives.makespan)}.`) : null);
 
   drawSpread(plan);
@@ -97,8 +94,8 @@ function drawMachines(plan) {
 
   const rows = pairs.map((pair, machine) => [
     data.machineTitles[machine],
-    range(pair.map((own) => own.load)),
-    ...ifSetups(() => range(pair.map((own) => own.setupTime))),
+    valuesText("max_load", pair.map((own) => own.load)),
+    ...ifSetups(() => valuesText("max_load", pair.map((own) => own.setupTime))),
     stacks(pair.map(loadPieces), mostLoad),
     ...kinds.map((kind) => both(pair.map((own) => own[kind]))),
     stacks(pair.map((own) => kinds.map((kind) => [own[kind], ENERGY_KINDS[kind]])), mostEnergy),
@@ -120,7 +117,7 @@ function drawPeople(plan) {
     const worked = plan.worked.map((side) => side[person]);
     const cost = range(worked.map((time) => time * data.rates[person]));
     const bar = stacks(worked.map((time) => [[time, LOAD_COLOUR]]), greatest(plan.worked[1]));
-    return [name, counts[person], range(worked), ...(paid ? [cost] : []), bar];
+    return [name, counts[person], valuesText("max_load", worked), ...(paid ? [cost] : []), bar];
   });
   put("people", table(["", "operations", data.labels.time.replace("time", "time worked"), ...(paid ? ["cost"] : []), ""], rows));
 }

@@ -46,7 +46,9 @@ function textWidth(text, pixels) {
 }
 
 // A plan from outside the front may lack an own objective.
-const figure = (plan, name) => (plan.objectives[name] ? range(plan.objectives[name]) : "not known");
+const figure = (plan, name) => (plan.objectives[name] ? valuesText(name, plan.objectives[name]) : "not known");
+const isLength = (name) => data.clock && ["makespan", "max_load", "tardiness", "flow_time"].includes(name) && !data.own.includes(name);
+const valuesText = (name, ends) => (isLength(name) ? lengths(ends) : range(ends));
 
 const greatest = (values, least = -Infinity) => values.reduce((a, b) => Math.max(a, b), least);
 const smallest = (values, most = Infinity) => values.reduce((a, b) => Math.min(a, b), most);
@@ -99,7 +101,8 @@ function operationsOf(plan) {
     feature: data.features[feature],
     mode: data.parts[part].modes[feature],
     operation: data.operations[operation],
-    rest: data.rests[operation],
+    isAssumed: data.parts[part].assumed.includes(feature),
+    rest: data.rests[operation] && lengthText(data.rests[operation]),
     start: more.slice(0, 2),
     end: more.slice(2, 4),
     notBefore: plan.delays[index],

@@ -4,10 +4,7 @@
 const FEW_DUES = 8;
 const [MARKER, LEADER, LETTER] = [9, 14, 6.8];
 
-function duesOf(plan) {
-  const due = ([part, outlook]) => ({ ...outlook, part, time: data.parts[part].due });
-  return [...outlooksOf(plan)].map(due).sort((a, b) => a.time - b.time);
-}
+const duesOf = (plan) => [...orderOutlooks(plan).values()].sort((a, b) => a.time - b.time || a.part - b.part);
 
 const withStatus = (name, { status }) => (status === "on time" ? name : `${name} ${status}`);
 const briefDue = (due) => withStatus(data.parts[due.part].short, due);
@@ -43,7 +40,7 @@ function dueMarks(dues, { x, width, top, bottom }, follow) {
     const beyond = x(dues[index].time) - middles[index];
     return beyond > 0 ? `${text} →` : beyond < 0 ? `← ${text}` : text;
   };
-  const full = dues.map((due) => `${withStatus(data.parts[due.part].id, due)}: ${moment(due.time)}`);
+  const full = dues.map((due) => `${withStatus(data.parts[due.part].order, due)}: ${moment(due.time)}`);
   const texts = (!turned && LETTER * full.join("").length < 0.7 * width ? full : dues.map(briefDue)).map(pointing);
   const widths = texts.map((text) => (turned ? 13 : LETTER * text.length + 8));
   const shrink = Math.min(1, width / widths.reduce((sum, own) => sum + own, 0));
@@ -52,7 +49,7 @@ function dueMarks(dues, { x, width, top, bottom }, follow) {
   const rank = ([, due]) => ["on time", "at risk", "late"].indexOf(due.status);
   return [...dues.entries()].sort((a, b) => rank(a) - rank(b)).map(([index, due]) => {
     const [part, at, place, y] = [data.parts[due.part], middles[index], places[index], top - MARKER - LEADER];
-    const lines = () => [`${part.id}: due ${moment(due.time)}`, `ends ${moments(due.end)}`, due.status];
+    const lines = () => [`${part.order}: due ${moment(due.time)}`, `ends ${moments(due.end)}`, due.status];
     const transform = `translate(${place + (turned ? 4 * shrink : 0)} ${y - 3}) rotate(${turned ? -90 : 0}) scale(${shrink})`;
     const lined = at === x(due.time) && (!turned || due.status !== "on time");
     return svg("g", { class: `due ${due.status.replace(" ", "-")}`, ...tip(lines), onclick: () => follow(due.part) },

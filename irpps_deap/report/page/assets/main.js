@@ -4,12 +4,23 @@ const PRINT_WIDTH = 970;
 let chosen = data.chosen;
 let followed = null;
 
-function follow(part) {
-  followed = followed === part ? null : part;
+// With `showsAll`, the chart turns from one day to the whole plan.
+function follow(part, showsAll = false) {
+  followed = part === null || isSameOrder(part, followed) ? null : part;
+  if (showsAll && followed !== null) byId("day").value = "";
   drawChart();
 }
 
-const drawChart = (width) => drawGantt(data.plans[chosen], followed, follow, width);
+function drawChart(width) {
+  if (hasViews) drawOrders(data.plans[chosen], followed, follow);
+  drawFollowed(data.plans[chosen], followed, follow);
+  drawGantt(data.plans[chosen], followed, follow, width);
+}
+
+function openView(name) {
+  document.body.dataset.view = name;
+  for (const button of document.querySelectorAll("nav button")) button.setAttribute("aria-pressed", button.dataset.opens === name);
+}
 
 function choose(index) {
   chosen = (index + data.plans.length) % data.plans.length;
@@ -45,7 +56,23 @@ byId("previous").onclick = () => choose(chosen - 1);
 byId("next").onclick = () => choose(chosen + 1);
 byId("download").onclick = () => download(data.plans[chosen]);
 byId("print").onclick = () => print();
-byId("rows").onchange = byId("lanes").onchange = byId("zoom").oninput = () => drawChart();
+put("names", [...ORDERS.keys()].map((name) => html("option", { value: name })));
+byId("search").oninput = (event) => {
+  followed = null;
+  follow(searched(event.target.value), true);
+};
+put("day", html("option", { value: "" }, "whole plan"), openDays().map(({ name }, index) => html("option", { value: index }, name)));
+byId("day").value = hasViews && openDays().length && data.plans[chosen].rows.length ? 0 : "";
+byId("day").hidden = !openDays().length;
+byId("folding").hidden = !ALL_CLOSED.length;
+for (const button of document.querySelectorAll("nav button")) {
+  button.onclick = () => {
+    openView(button.dataset.opens);
+    choose(chosen); // What was hidden had no width to be drawn in.
+  };
+}
+if (hasViews) openView("orders");
+byId("day").onchange = byId("fold").onchange = byId("rows").onchange = byId("lanes").onchange = byId("zoom").oninput = () => drawChart();
 addEventListener("hashchange", () => inAddress() !== chosen && choose(inAddress()));
 addEventListener("resize", () => matchMedia("print").matches || choose(chosen));
 addEventListener("beforeprint", () => drawChart(PRINT_WIDTH));

@@ -1,0 +1,199 @@
+"""Each order's chain, and the causes of its lateness."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from irpps_deap.dates.showing import moment_text, span_text, whole_minutes
+from irpps_deap.model.interval import Interval
+from irpps_deap.model.plans.replay import HIGH, Side, replay_side
+from irpps_deap.model.plans.rows import Row, Solution
+from irpps_deap.model.results.lateness import ON_TIME, by_order, status_of
+from irpps_deap.model.results.result import Result
+from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.text import listed
+from irpps_deap.planning.explaining.chains import Chains, Stretch
+
+Cause = tuple[str, str]  # A stretch's kind, and its subject if that tells it from others.
+_WAITS = ("machine", "person", "batch")
+_TITLES = {
+    "work": "work",
+    "closed": "closed time",
+    "transport": "transport",
+    "release": "waiting to arrive",
+    "hold": "on hold",
+    "batch": "waiting for the rest of a batch",
+    "overdue": "overdue already",
+    "outside": "outside at {}",
+    "rest": "resting after {}",
+    "machine": "waiting for {}",
+    "person": "waiting for {}",
+}
+_STATES = {
+    "down": "DOWN",
+    "absent": "ABSENT",
+    "blocked": "blocked",
+    "set-up": "being set up",
+    "not ready": "not yet available",
+    "kept": "at times kept free for work ahead",
+    "indirect": "needed by work ahead",
+    "too short": "with shifts too short for work that cannot pause",
+}
+
+
+def cause_of(one: Stretch) -> Cause:
+    return one.kind, one.operation if one.kind == "rest" else one.subject * ("{}" in _TITLES[one.kind])
+
+
+def title_of(cause: Cause) -> str:
+    return _TITLES[cause[0]].format(cause[1])
+
+
+def time_by_cause(stretches: Iterable[Stretch]) -> list[tuple[Cause, float]]:
+    """The longest first."""
+    times = defaultdict[Cause, float](float)
+    for one in stretches:
+        times[cause_of(one)] += one.end - one.begin
+    return sorted(times.items(), key=lambda pair: -pair[1])
+
+
+def as_shown(stretches: Iterable[Stretch], shop: Instance) -> list[Stretch]:
+    """With their edges at whole minutes, so that the lengths which are printed add up too."""
+    moved = (
+        one._replace(begin=whole_minutes(one.begin, shop), end=whole_minutes(one.end, shop))
+        for one in stretches
+    )
+    return [one for one in moved if one.end > one.begin]
+
+
+def details(stretches: Sequence[Stretch], cause: Cause, order: str) -> str:
+    """Such as "behind WO3, WO7", with the longest waits first."""
+    own, ahead = [one for one in stretches if cause_of(one) == cause], Counter[str]()
+    for one in own:
+        ahead.update(dict.fromkeys(one.behind, one.end - one.begin))  # type: ignore[arg-type]
+    names = ["its own parts" if name == order else name for name, _ in ahead.most_common()]
+    people = dict.fromkeys(one.subject for one in own if one.kind == "closed" and one.subject)
+    return "; ".join(
+        [_STATES[state] for state in _STATES if any(one.state == state for one in own)]
+        + [f"{'with' if cause[0] == 'batch' else 'behind'} {listed(names, 3)}"] * bool(names)
+        + [f"with the time off of {listed(people, 3)}"] * bool(people)
+    )
+
+
+class Story(NamedTuple):
+    """`stretches` lead from the time of planning to `end.high`. `blame` shares out its lateness."""
+
+    order: str
+    end: Interval
+    due: float | None
+    stretches: tuple[Stretch, ...]
+    cause: str
+    blame: Mapping[Cause, float]
+
+    @property
+    def status(self) -> str | None:
+        return None if self.due is None else status_of(self.end, self.due)
+
+    @property
+    def hours(self) -> dict[Cause, float]:
+        return dict(time_by_cause(self.stretches))
+
+
+class Stories:
+    """`ends` has each order's deciding part: the one that stands worst to its due date, or else the last."""
+
+    def __init__(self, result: Result, plan: Solution, high: Side | None = None) -> None:
+        self._result, self._plan, self.shop = result, plan, (result.history or result).instance
+        self._high, history = high, result.history
+        ends = {
+            one.part: one.end
+            for one in (history.kept if history else ())
+            if history and one.part not in history.cancelled
+        }
+        ends |= {row.part: row.end for row in plan.schedule}
+        latest = {
+            self.shop.order_of[part]: (part, end)
+            for part, end in sorted(ends.items(), key=lambda pair: pair[1].high)
+        }
+        self.due = by_order(result.instance, plan, history)
+        latest |= {name: (one.part, one.end) for name, one in self.due.items()}
+        self.ends = {name: latest[name] for name in self.shop.orders if name in latest}
+
+    @cached_property
+    def chains(self) -> Chains:
+        return Chains(
+            self._result, self._plan.schedule, (self._high or self._result.side(self._plan, HIGH)).rows
+        )
+
+    @cached_property
+    def _rows(self) -> Mapping[str, list[Row]]:
+        rows = defaultdict(list)
+        for row in self._plan.schedule:
+            rows[self.shop.order_of[row.part]].append(row)
+        return rows
+
+    def missed(self) -> list[str]:
+        """The orders that are late or at risk, the latest first. Those that are finished come last."""
+        own = {name: one for name, one in self.due.items() if not one.is_on_time}
+        return sorted(own, key=lambda name: (own[name].done, own[name].due - own[name].end.high))
+
+    def _alone(self, order: str) -> tuple[Stretch, ...]:
+        """The chain if the order had the shop to itself, with the work of shared parts that it waits for."""
+        rows, needed = self._rows[order], {one.id for one in self.shop.orders[order]}
+        if any(source not in needed for part in needed for source in self.shop.sources[part]):
+            for part in (one for one in reversed(list(self.shop.sources)) if one in needed):
+                needed.update(self.shop.sources[part])
+            rows = [row for row in self._plan.schedule if row.part in needed]
+        return Chains(self._result, rows, replay_side(self._result.instance, rows, HIGH).rows).to(
+            self.ends[order][0]
+        )
+
+    def _named(
+        self, stretches: Sequence[Stretch], order: str, most: int, among: Iterable[str] = _TITLES
+    ) -> str:
+        shown = as_shown(stretches, self.shop)
+        times = [pair for pair in time_by_cause(shown) if pair[0][0] in among][:most]
+        return ", and ".join(
+            f"{span_text(time, self.shop)} {title_of(cause)}"
+            + f" ({more})" * bool(more and cause[0] != "closed")
+            for cause, time in times
+            if time >= times[0][1] / 4
+            for more in [details(shown, cause, order)]
+        )
+
+    def of(self, order: str) -> Story:
+        (part, end), now = self.ends[order], self._result.now
+        due, stretches = self.due[order].due if order in self.due else None, self.chains.to(part)
+        if not stretches:
+            return Story(order, end, due, (), "It is finished.", {})
+        waits = [pair for pair in time_by_cause(stretches) if pair[0][0] in _WAITS]
+        waiting = self._named(stretches, order, 2, _WAITS)
+        if due is None or status_of(end, due) == ON_TIME:
+            return Story(order, end, due, stretches, f"Its longest wait: {waiting}." * bool(waiting), {})
+        # What is late even alone is not the fault of any queue.
+        alone = self._alone(order)
+        soonest = min(end.high, alone[-1].end if alone else now)
+        overdue, inherent, queued = (
+            max(0, now - due),
+            max(0, soonest - max(due, now)),
+            end.high - max(due, soonest),
+        )
+        blame = defaultdict[Cause, float](float, {("overdue", ""): overdue})
+        blame[next(iter(time_by_cause(alone or stretches)))[0]] += inherent
+        for cause, time in (shares := waits or time_by_cause(stretches)[:1]):
+            blame[cause] += queued * time / sum(own for _, own in shares)
+        texts = [
+            (queued, f"It spends {waiting or self._named(stretches, order, 2)}."),
+            (
+                inherent + overdue,
+                f"Even alone in the shop it could end {moment_text(soonest, self.shop)}, "
+                f"with {self._named(alone, order, 2) or 'no work left'}.",
+            ),
+        ]
+        cause_text = " ".join(
+            text for time, text in sorted(texts, reverse=True) if time > (end.high - due) / 10
+        )
+        return Story(
+            order, end, due, stretches, cause_text, {one: time for one, time in blame.items() if time > 0}
+        )
