@@ -9,6 +9,7 @@ from irpps_deap.formats.cells.grid import Grid, Line
 from irpps_deap.formats.records.reader import read_records
 from irpps_deap.formats.tables.layouts import MACHINES
 from irpps_deap.formats.tables.progress import progress_records
+from irpps_deap.model.results.history import History
 from irpps_deap.replanning.events.part_updates import read_updates
 from irpps_deap.replanning.progress.reports import reported_work
 from tests.formats.test_table_units import small_shop
@@ -143,7 +144,11 @@ def test_progress_is_converted_and_far_off_times_get_a_note(tmp_path):
     def ends(text):
         (tmp_path / "done.csv").write_text("part,operation,machine," + text)
         records = progress_records(tmp_path / "done.csv", SHOP, None, faults := Faults())
-        return [work.end for work in reported_work(records, SHOP, [], (0, 7), {}, faults)]
+        return [
+            work.end
+            for work in reported_work(records, SHOP, History(SHOP, 0, (), {}, (), None), [], 7, {}, faults)[0]
+            if not work.assumed
+        ]
 
     assert ends("start (min),end (min)\nA,Wash,Washer,0,45") == [(0.75, 0.75)]
     assert "took 0.1 h, far outside its range of 0.5 to 1" in only_note(

@@ -62,5 +62,5 @@ def test_a_replan_does_not_fall_back_on_them():
     assert later.solutions[0].objectives["makespan"] == (22, 22) and later.history.instance == SHOP
     with pytest.raises(InputError, match=r"no working machine can repair it: .* down for good: 'G2'"):
         irpps.replan(first, 1, down="G2")
-    with pytest.raises(InputError, match="'Grind' cannot run on 'G1' in the shop's hours, only on 'G2'"):
-        irpps.replan(first, 9, progress=[("A", "Grind", "G1", 6, 7)])
+    done = irpps.replan(first, 9, progress=[("A", "Grind", "G1", 6, 7)], algorithm="ensga2", **QUICK)
+    assert [(one.machine, one.state) for one in done.history.work] == [("G1", "done")]

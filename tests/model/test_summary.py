@@ -15,7 +15,7 @@ def test_a_plan_with_every_title_has_one_row_in_a_narrow_table():
     table = alone.summary().split("\n\n")[1]
     assert max(map(len, table.splitlines())) <= 110
     assert table.count(" Mar ") == 2  # The plan, and carrying on.
-    assert [table.count(title) for title in alone.highlights()] == [1] * 7
+    assert [table.count(title) for title in alone.highlights()] == [1] * 8
 
 
 def test_the_whole_day_ends_at_a_date():

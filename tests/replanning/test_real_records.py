@@ -179,7 +179,7 @@ def test_practical_wins_nearly_all_with_the_fewest_changes():
     least = new.solutions.index(irpps.pick(new, "recommended"))
     assert late[slotted] - late[practical] >= 0.9 * (late[slotted] - late[least]) > 0
     assert changes[practical] <= changes[least]
-    assert "late (at risk)" in new.summary()
+    assert "late (risk)" in new.summary()
 
 
 def test_a_defect_or_a_wait_that_is_new_is_never_taken_as_done(first):

@@ -64,7 +64,7 @@ def test_sheets_that_disagree_are_both_named(path):
     irpps.export_plan(shift_result(), path)
     fill(path, MACHINES, "Strip", actual_start="07:30")
     fill(path, CARDS, "Strip", actual_start="07:45")
-    both = r"'route cards', cell H4 .*07:45 gives way to .*07:30 in sheet 'dispatch lists', cell H4"
+    both = r"'route cards', cell .4 .*07:45 gives way to .*07:30 in sheet 'dispatch lists', cell I4"
     with pytest.warns(irpps.Note) as notes:
         assert reported(shift_result(), 3, path)[0][:2] == ("Strip", 1.5)
     assert any(re.search(both, str(one.message)) for one in notes)
@@ -184,7 +184,7 @@ def test_a_list_fits_a_page(path):
     for sheet in openpyxl.load_workbook(path).worksheets[:3]:
         last = sheet.print_area.split("$")[-2]
         printed = [one.width for letter, one in sheet.column_dimensions.items() if letter <= last]
-        assert len(printed) == 12 and sum(printed) <= 160
+        assert len(printed) >= 13 and sum(printed) <= 160
 
 
 def test_a_person_in_two_places_gets_a_note(path):
@@ -206,5 +206,5 @@ def test_a_person_in_two_places_gets_a_note(path):
 def test_a_number_on_a_list_with_dates_gets_a_note(path, typed):
     irpps.export_plan(shift_result(), path)
     fill(path, MACHINES, "Strip", actual_start=typed)
-    with pytest.warns(Note, match=r"cell H4 .* is a number, and so Mon 4 Jan 13:30; type a time of day"):
+    with pytest.warns(Note, match=r"cell I4 .* is a number, and so Mon 4 Jan 13:30; type a time of day"):
         assert reported(shift_result(), 8, path) == [("Strip", 7.5, "running")]

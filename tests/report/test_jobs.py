@@ -76,7 +76,7 @@ def test_lists_come_back_with_their_speeds_crews_and_batches(tmp_path):
     for wanted in (
         "one batch: A, B",
         "with Ann, Jig",
-        "fast; attend the first 0.5 h; set up by hand for Turn",
+        "fast; attend the first 30 min; set up by hand for Turn",
     ):
         assert any(wanted in (text or "") for text in texts)
     with pytest.warns(Note, match="rest of the batch is filled in: 'B' of batch 1"):

@@ -1,6 +1,7 @@
 """The report in headless Chromium. IRPPS_CHROMIUM names the browser, if it is not on the path."""
 
 import os
+import re
 import shutil
 
 import attrs
@@ -12,6 +13,7 @@ from irpps_deap.formats.tables.template import example_shop
 from tests.report.shift_shop import endless_result, front_with_a_far_plan, shift_result
 from tests.report.test_jobs import rollers
 from tests.shops import AWKWARD_IDS, PAPER_PLAN, named_after, one_operation, result_of
+from tests.valve_shop import valve_shop
 
 CHROMIUM = os.environ.get("IRPPS_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
@@ -111,10 +113,13 @@ def test_the_tables_add_up_with_setups(open_report):
     page = open_report(shift_result())
     # The saw is set up at 3 kW and then at its idle 1 kW. With short times it idles from 7 until it closes.
     saw, _, total = cells_of(page, "#machines")
-    assert saw == ["Saw", "7 to 10", "2 to 4", "50 / 60", "1 / 0", "0 / 0", "4 / 8"]
+    assert saw == ["Saw", "7 h to 10 h", "2 h to 4 h", "50 / 60", "1 / 0", "0 / 0", "4 / 8"]
     assert total == ["all", "52 / 63", "1 / 0", "0 / 0", "4 / 8"]
     assert cells_of(page, "#spread")[0][:2] == ["energy", "57 to 71"]
-    assert cells_of(page, "#people") == [["Fitter", "1", "4 to 5", "80 to 100"], ["=Helper", "1", "1", "0"]]
+    assert cells_of(page, "#people") == [
+        ["Fitter", "1", "4 h to 5 h", "80 to 100"],
+        ["=Helper", "1", "1 h", "0"],
+    ]
     assert [page.input_value(axis) for axis in ("#y-axis", "#x-axis")] == ["cost", "flow_time"]
 
 
@@ -132,7 +137,7 @@ def test_the_chart_shows_every_rule(open_report):
     widths = [float(piece.get_attribute("width")) for piece in pieces]
     assert [width / widths[1] for width in widths] == pytest.approx([3, 1, 2, 3])
     pieces[0].hover()
-    assert page.inner_text("#tip").splitlines()[2:4] == ["on Saw by Fitter", "set-up to Strip: 1 to 2"]
+    assert page.inner_text("#tip").splitlines()[2:4] == ["on Saw by Fitter", "set-up to Strip: 1 h to 2 h"]
     page.select_option("#rows", "person")
     assert counts() == [2, 0, 2, 0]
     assert "=Helper" in page.text_content("#gantt-names")
@@ -149,6 +154,9 @@ def test_the_download_is_the_export_with_every_rule(open_report, tmp_path):
 def test_the_page_speaks_in_dates(open_report):
     core, shaft, unit = shift_result().instance.parts
     page = open_report(shift_result(parts=[core, shaft, attrs.evolve(unit, due=20)]))
+    page.select_option("#day", "")
+    page.select_option("#lanes", "0,1")
+    page.uncheck("#fold")
     assert cells_of(page, "#parts")[2][1:6] == [
         "Tue 5 Jan 07:00 to 09:00",
         "Tue 5 Jan 02:00",
@@ -219,6 +227,7 @@ def test_of_parts_that_are_due_together_the_late_one_shows(open_report):
 
 def test_batches_blocked_time_and_crews_are_drawn(open_report):
     page = open_report(rollers(), 1)
+    page.select_option("#lanes", "0,1")
     assert [page.locator(f"#gantt .{kind}").count() for kind in ("batch", "stripe", "blocked")] == [2, 4, 1]
     assert "by Ann + Cy + Jig" in page.inner_text("#parts") and "The base power adds" in page.inner_text(
         "#machines"
@@ -226,4 +235,46 @@ def test_batches_blocked_time_and_crews_are_drawn(open_report):
     page.select_option("#rows", "person")
     assert page.locator("#gantt .operation rect:not(.setup)").count() == 2 * 5
     later = open_report(irpps.replan(rollers(), 3.2, generations=1, workers=1))
+    later.select_option("#lanes", "0,1")
     assert later.locator("#gantt .running .batch").count() == 2
+
+
+@pytest.fixture(scope="module")
+def late_valves():
+    first = irpps.solve(valve_shop(20), generations=1, workers=1)
+    return irpps.replan(first, 26, down={"Lathe": 76}, algorithm="ensga2", time_limit=0.2, workers=1)
+
+
+def test_the_page_opens_on_the_latest_order_its_cause_and_todays_work(open_report, late_valves):
+    page = open_report(late_valves, "carry-on")
+    latest = next(iter(irpps.explain(late_valves, plan="carry-on").orders.values()))
+    first_row = cells_of(page, "#missed")[0]
+    assert (first_row[0], first_row[-1].replace("\xa0", " ")) == (latest.order, latest.cause)
+    assert page.locator("#gantt").bounding_box()["y"] < 550 and not page.is_visible("#front")
+    assert page.text_content("#gantt .day") == "Tue 2 Mar" and page.locator("#legend .chip").count() == 0
+    assert page.locator("#gantt-names text").all_text_contents().count("Lathe") == 1
+    assert "shortest" not in page.text_content("#gantt-names")
+    page.click("text=Trade-offs and statistics")
+    assert page.locator("#front svg").bounding_box()["width"] > 300 and not page.is_visible("#gantt")
+    assert re.search(r"\d h \d+ min", page.inner_text("#machines"))
+
+
+def test_closed_time_is_folded_and_one_order_is_followed(open_report, late_valves):
+    page = open_report(late_valves, "carry-on")
+    page.fill("#search", "v17")
+    parts = page.locator("#gantt .followed").evaluate_all(
+        "groups => groups.map((one) => data.parts[one.dataset.part].order)"
+    )
+    assert set(parts) == {"V17"} and len(parts) >= 9 and page.input_value("#day") == ""
+    assert page.inner_text("#followed").startswith("V17")
+    measure = """(() => {
+        const { x } = ganttGeometry(data.plans[chosen], [1], 1000, []);
+        return [x(40) - x(32), x(48) - x(40)];
+    })()"""
+    shift, night = page.evaluate(measure)
+    assert night == pytest.approx(12) and shift > 30
+    page.uncheck("#fold")
+    shift, night = page.evaluate(measure)
+    assert night == pytest.approx(shift)
+    page.click("#missed tbody tr")
+    assert page.inner_text("#followed").startswith(cells_of(page, "#missed")[0][0])

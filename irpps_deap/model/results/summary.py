@@ -15,7 +15,7 @@ from irpps_deap.model.results.whole_day import day_totals
 from irpps_deap.model.text import counted, interval_text, printable, text_table
 
 _TABLE_WIDTH = 110
-_TITLE_WIDTH = 20  # Columns are left out to keep this much room for the titles.
+_TITLE_WIDTH = 16  # Columns are left out to keep this much room for the titles.
 
 
 def headline(result: Front) -> str:
@@ -51,8 +51,8 @@ def _figures(result: Front, plans: list[tuple[str, Solution]], names: list[str])
     rows = [
         header
         + ["ends by"] * has_dates
-        + ["late (at risk)"] * counts_late
-        + ["other machine", "other order"] * bool(history)
+        + ["late (risk)"] * counts_late
+        + ["moved", "reordered"] * bool(history)
     ]
     for number, plan in plans:
         intervals = (interval_text(plan.objectives[name]) for name in names)
