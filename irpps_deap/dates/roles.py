@@ -18,6 +18,7 @@ class Role(NamedTuple):
 
 DUE = Role("due", ends_the_day=True, may_be_past=True)
 READY = Role("ready", may_be_past=True, may_be_a_range=True)
+ARRIVAL = Role("release", may_be_past=True)
 DEADLINE = Role("deadline", ends_the_day=True, is_ahead=True, by_the_computers_clock=True)
 NOW = Role("now", is_ahead=True, by_the_computers_clock=True)
 FROM = Role("from", may_be_past=True)

@@ -104,6 +104,7 @@ def test_findings_updates_and_cancelling_go_by_order(listed):
     assert (part["A stem"].assumed, part["B#1 stem"].assumed) == ((), ("Stem",))
     assert "The update changes nothing." in irpps.replan(new, 0, update_parts=update, **QUICK).notes
     assert len(irpps.replan(new, 0, cancel="B", **QUICK).history.cancelled) == 10
+    assert len(irpps.replan(new, 0, cancel="B#2", **QUICK).history.cancelled) == 5
     assert irpps.replan(new, 0, cancel="part:A", **QUICK).history.cancelled == ("A",)
     with pytest.raises(InputError, match="another product or quantity"):
         irpps.replan(new, 0, update_parts=listed("order,product,quantity\nB,Valve,3"), **QUICK)

@@ -63,6 +63,16 @@ def test_the_true_cause_is_named(result, hours, words):
     assert story.blame == {next(iter(hours)): story.end.high - story.due}
 
 
+def test_an_order_is_not_late_alone_for_having_been_given_to_the_late_shift():
+    late = planned(["BM"], [Person("Bo", "days")], NIGHT)
+    shop = late.instance
+    both = Operation("B", [Option("M", (1, 2), staff=["Bo", "Ann"])])
+    shop = shop.replace(staff=[*shop.staff, Person("Ann")], operations=[both])
+    story = irpps.explain(result_of(shop, [("B", "B", "B", "M", "Bo")]), "B").orders["B"]
+    assert story.cause == "It spends 10 h closed time, with Bo off."
+    assert "Even alone" in irpps.explain(late, "B").orders["B"].cause
+
+
 def test_a_bottleneck_has_its_use_and_its_lateness(command):
     result = planned(["AM", "BN"], [Person("Ann")])
     necks = [(one.id, one.use, one.lateness) for one in irpps.explain(result).bottlenecks]

@@ -94,7 +94,7 @@ def _printed_widths(content: Sheet, printing: Printing) -> list[int]:
         least.append(
             max(printing.least_width, printing.blanks.get(title, 0), 2 + max(map(len, words + whole)))
         )
-        widths.append(max(least[-1], min(_WIDEST_PRINTED, 2 + max(map(len, texts), default=0))))
+        widths.append(max(least[-1], min(_WIDEST_PRINTED, 2 + max(map(len, "\n".join(texts).split("\n"))))))
     while sum(widths[: printing.columns]) > _PAGE_WIDTH:
         column = max(range(printing.columns), key=lambda at: (widths[at] - least[at]) / widths[at] ** 0.9)
         if widths[column] == least[column]:

@@ -56,7 +56,7 @@ def with_finding(parts: Sequence[Part], order: str, finding: Finding, modes: Mod
     if not found:
         known = dict.fromkeys(mode for _, feature in places for mode in modes[feature])
         raise InputError(
-            f"{shown(name)}: {unknown('failure mode', said, known)}; it has {listed(map(shown, known))}"
+            f"{shown(name)}: unknown failure mode {shown(said)}; it has {listed(map(shown, known))}"
         )
     meant = {(_piece(part, order), feature) for part, feature in places if (part.id, feature) in found}
     if len({piece for piece, _ in meant}) > 1 or (len(meant) > 1 and any(found.values())):

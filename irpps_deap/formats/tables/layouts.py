@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from irpps_deap.dates.roles import REPORTED, WINDOW, role_of
+from irpps_deap.dates.roles import ARRIVAL, REPORTED, WINDOW, role_of
 from irpps_deap.formats.cells.columns import TABLES_FORMAT, Column, Layout
 from irpps_deap.model.shop.entities import Machine, Operation, Option, Part
 from irpps_deap.model.shop.fields import fields_of
@@ -235,7 +235,14 @@ ORDERS = Layout(
         Column("order", "id", "filled", "Any name.", ("workorder", "orderno", "ordernumber", "wo")),
         Column("product", "id", note="From the products sheet."),
         _QUANTITY._replace(note="Empty: 1.", written=True),
-        *(one for one in _columns(Part) if one.name in ("release", "due", "priority")),
+        Column(
+            "release",
+            "number",
+            note="When its cores arrive. Empty: they are here.",
+            quantity="moment",
+            role=ARRIVAL,
+        ),
+        *(one for one in _columns(Part) if one.name in ("due", "priority")),
         Column("findings", "id", note="What differs from the usual, such as: rod: bent; gland: ok"),
         Column("inspected", "cell", note="Yes, if all else is as usual. Empty: yes if there are findings."),
     ),

@@ -8,7 +8,7 @@ from irpps_deap.dates.points import read_flag
 from irpps_deap.dates.roles import DUE, READY
 from irpps_deap.errors import InputError, at, note, require_known, require_whole, shown
 from irpps_deap.formats.cells.columns import Column, Layout, plain_name
-from irpps_deap.formats.records.id_lists import ids_cell, known_ids, means_none
+from irpps_deap.formats.records.id_lists import ids_cell, known_ids
 from irpps_deap.formats.records.record import Record, note_near_twins
 from irpps_deap.formats.tables.findings import Finding, Modes, read_findings, with_finding
 from irpps_deap.formats.tables.layouts import ORDERS
@@ -17,6 +17,7 @@ from irpps_deap.model.shop.fields import fields_of
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.products import Piece, Product, last_of
 from irpps_deap.model.size_limits import check_count
+from irpps_deap.model.units.numbers import NO_NUMBER
 
 # For each part's id, the fields of a Part that a list gives. A failure mode of None drops the defect.
 PartFields = dict[str, dict[str, Any]]
@@ -147,10 +148,12 @@ def _usual_parts(
 
 def _findings(record: Record) -> Iterable[tuple[str, Finding]]:
     for column, text in record.values.items():
-        if column == "findings" and not means_none(text, ()):
+        if not isinstance(text, str) or text.casefold() in set(NO_NUMBER) - {"none"}:
+            continue
+        if column == "findings":
             with record.blaming(column):
                 yield from ((column, finding) for finding in read_findings(text))
-        elif column not in (one.name for one in ORDERS.columns) and not means_none(text, ()):
+        elif column not in (one.name for one in ORDERS.columns):
             yield column, (column, text)
 
 

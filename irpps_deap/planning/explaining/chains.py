@@ -178,13 +178,15 @@ class Chains:
         """What keeps a row from starting at a time; and any job for which its subject stands idle."""
         others = self._own_delays(position)
         timed, frees = self._times[self._batches[position][0]], self._frees[position]
-        stopped = self._stopped(time)
+        stopped, history = self._stopped(time), self._result.history
+        # What was announced is closed time in the calendar too.
+        foreseen = {one[:2] for one in (history.announced if history else ()) if one.begin <= time} & stopped
         for kind, name in frees:
             hours = self._shop.hours(name) if kind == "machine" else self._shop.hours(None, name)
-            if not _is_open(hours, time) and (kind, name) not in stopped:
+            if not _is_open(hours, time) and (kind, name) not in foreseen:
                 return ("closed", name * (kind == "person"), (), ""), None
-        for kind, name in (one for one in frees if one in stopped):
-            return (kind, name, (), "down" if kind == "machine" else "absent"), None
+            if (kind, name) in stopped:
+                return (kind, name, (), "down" if kind == "machine" else "absent"), None
         every = {**others, **frees}
         if not (pending := sorted((one for one in every if every[one] > time), key=lambda one: -every[one])):
             return ("closed", "", (), "too short"), None

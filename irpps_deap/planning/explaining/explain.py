@@ -94,11 +94,19 @@ def _bottlenecks(result: Result, stories: Stories, blame: Mapping[Cause, float])
     days = days_between(now, end, result.instance, _MOST_DAYS)
     for (kind, name), own in uses.items():
         hours = result.instance.hours(name) if kind == "machine" else result.instance.hours(None, name)
+        stops = [
+            one for one in (result.history.stoppages if result.history else ()) if one[:2] == (kind, name)
+        ]
         spans, shares = [span for one in own for span in one.spans], []
         for _, first, last in (("", now, end), *days):
             busy, room = (
                 sum(max(0, min(b, last) - max(a, first)) for a, b in spans),
                 hours.open_time(first, last),
+            )
+            room -= sum(
+                hours.open_time(*span)
+                for one in stops
+                if (span := (max(first, one.begin), min(last, one.until or last)))[0] < span[1]
             )
             shares.append(min(1, busy / room) if room > 1e-9 else None)
         by_day = {day[0]: share for day, share in zip(days, shares[1:])}

@@ -7,16 +7,18 @@ from typing import NamedTuple
 
 from irpps_deap.dates.showing import moment_text, span_text, whole_minutes
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.plans.replay import HIGH, Side, replay_side
+from irpps_deap.model.plans.replay import HIGH, Side
 from irpps_deap.model.plans.rows import Row, Solution
 from irpps_deap.model.results.lateness import ON_TIME, by_order, status_of
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.text import listed
+from irpps_deap.planning.explaining.alone import alone
 from irpps_deap.planning.explaining.chains import Chains, Stretch
 
 Cause = tuple[str, str]  # A stretch's kind, and its subject if that tells it from others.
 _WAITS = ("machine", "person", "batch")
+_CLOSED_WEIGHT = 0.25
 _TITLES = {
     "work": "work",
     "closed": "closed time",
@@ -36,18 +38,24 @@ _STATES = {
     "blocked": "blocked",
     "set-up": "being set up",
     "not ready": "not yet available",
-    "kept": "at times kept free for work ahead",
-    "indirect": "needed by work ahead",
+    "kept": "at times idle, kept for an earlier job",
+    "indirect": "holds up the queue",
     "too short": "with shifts too short for work that cannot pause",
 }
 
 
 def cause_of(one: Stretch) -> Cause:
-    return one.kind, one.operation if one.kind == "rest" else one.subject * ("{}" in _TITLES[one.kind])
+    return one.kind, one.operation if one.kind == "rest" else one.subject * (
+        one.kind == "closed" or "{}" in _TITLES[one.kind]
+    )
 
 
 def title_of(cause: Cause) -> str:
-    return _TITLES[cause[0]].format(cause[1])
+    return (
+        f"closed time, with {cause[1]} off"
+        if cause[0] == "closed" and cause[1]
+        else _TITLES[cause[0]].format(cause[1])
+    )
 
 
 def time_by_cause(stretches: Iterable[Stretch]) -> list[tuple[Cause, float]]:
@@ -73,12 +81,17 @@ def details(stretches: Sequence[Stretch], cause: Cause, order: str) -> str:
     for one in own:
         ahead.update(dict.fromkeys(one.behind, one.end - one.begin))  # type: ignore[arg-type]
     names = ["its own parts" if name == order else name for name, _ in ahead.most_common()]
-    people = dict.fromkeys(one.subject for one in own if one.kind == "closed" and one.subject)
     return "; ".join(
         [_STATES[state] for state in _STATES if any(one.state == state for one in own)]
         + [f"{'with' if cause[0] == 'batch' else 'behind'} {listed(names, 3)}"] * bool(names)
-        + [f"with the time off of {listed(people, 3)}"] * bool(people)
     )
+
+
+def _chief_cause(stretches: Sequence[Stretch]) -> Cause:
+    """Nights and weekends come with any long stretch, so closed time counts for less."""
+    return max(
+        time_by_cause(stretches), key=lambda pair: pair[1] * (_CLOSED_WEIGHT if pair[0][0] == "closed" else 1)
+    )[0]
 
 
 class Story(NamedTuple):
@@ -145,7 +158,10 @@ class Stories:
             for part in (one for one in reversed(list(self.shop.sources)) if one in needed):
                 needed.update(self.shop.sources[part])
             rows = [row for row in self._plan.schedule if row.part in needed]
-        return Chains(self._result, rows, replay_side(self._result.instance, rows, HIGH).rows).to(
+        steps = alone(self._result, rows)
+        if rows and not steps:
+            return ()
+        return Chains(self._result, [row for row, _ in steps], [timed for _, timed in steps]).to(
             self.ends[order][0]
         )
 
@@ -172,23 +188,26 @@ class Stories:
         if due is None or status_of(end, due) == ON_TIME:
             return Story(order, end, due, stretches, f"Its longest wait: {waiting}." * bool(waiting), {})
         # What is late even alone is not the fault of any queue.
-        alone = self._alone(order)
-        soonest = min(end.high, alone[-1].end if alone else now)
+        by_itself = self._alone(order)
+        soonest = min(end.high, by_itself[-1].end if by_itself else now)
         overdue, inherent, queued = (
             max(0, now - due),
             max(0, soonest - max(due, now)),
             end.high - max(due, soonest),
         )
         blame = defaultdict[Cause, float](float, {("overdue", ""): overdue})
-        blame[next(iter(time_by_cause(alone or stretches)))[0]] += inherent
+        blame[_chief_cause(by_itself or stretches)] += inherent
         for cause, time in (shares := waits or time_by_cause(stretches)[:1]):
             blame[cause] += queued * time / sum(own for _, own in shares)
+        stops = dict.fromkeys(one.subject for one in stretches if one.state in ("down", "absent"))
+        stopped = "".join(f" It is held up by the stoppage of {one}." for one in stops if one not in waiting)
         texts = [
-            (queued, f"It spends {waiting or self._named(stretches, order, 2)}."),
+            (queued, f"It spends {waiting or self._named(stretches, order, 2)}.{stopped}"),
             (
                 inherent + overdue,
-                f"Even alone in the shop it could end {moment_text(soonest, self.shop)}, "
-                f"with {self._named(alone, order, 2) or 'no work left'}.",
+                f"Even alone in the shop, at its longest times, it would end about "
+                f"{moment_text(soonest, self.shop)}, "
+                f"with {self._named(by_itself, order, 2) or 'no work left'}.",
             ),
         ]
         cause_text = " ".join(

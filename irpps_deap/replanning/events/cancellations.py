@@ -1,5 +1,6 @@
 """Work that is no longer wanted: cancelled parts, with those that wait for them, and dropped defects."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -75,6 +76,8 @@ def read_cancelled(cancel: Ids, shop: Instance) -> list[str]:
                 continue
             require_known("part", name, [*shop.part, *shop.orders])
             own = shop.orders.get(name, [])
+            if not own and re.fullmatch(rf"{re.escape(shop.order_of[name])}#\d+", name):  # One of its units.
+                own = [one for one in shop.orders[shop.order_of[name]] if f"{one.id} ".startswith(f"{name} ")]
             found += (
                 [one.id for one in own] if any(one.order or one.due is not None for one in own) else [name]
             )

@@ -167,6 +167,8 @@ def describe_updates(
     if not new and not changed and not seen:
         yield "The update changes nothing."
     same = [name for name in named if before.part.get(name) == after.part[name] and name not in cancelled]
+    touched = {after.order_of[name] for name in (*new, *changed)}.union(seen)
+    same = [*dict.fromkeys(after.order_of[name] for name in same if after.order_of[name] not in touched)]
     for title, names in (
         ("New parts", new),
         ("Changed parts", changed),
@@ -199,7 +201,9 @@ def describe_repaired(
     updates: PartFields, before: Instance, progress_of: Mapping[str, RouteProgress]
 ) -> Iterator[str]:
     """A new order under an old id, such as a second "Rush", would otherwise get no work, without a word."""
-    listed_again = (name for name, fields in updates.items() if fields["defects"] and name in before.part)
+    listed_again = (
+        name for name, fields in updates.items() if any(fields["defects"].values()) and name in before.part
+    )
     if names := [name for name in listed_again if progress_of[name].is_complete()]:
         yield (
             f"The update adds no work for {listed(map(shown, names))}, whose repairs have all begun or "

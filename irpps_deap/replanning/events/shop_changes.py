@@ -33,6 +33,30 @@ _WHOLE = {
 _PERIODS = 4  # Over so many weeks, hours are compared.
 
 
+def _with_first_copies(new: Instance, old: Instance) -> Instance:
+    """Where a `count` has made Lathe#1 and Lathe#2 of Lathe, the first is the old one, with its stoppages."""
+    names = {
+        f"{name}#1": name
+        for name in old.machine
+        if name not in new.machine and f"{name}#1" not in old.machine
+    }
+    if names.keys().isdisjoint(new.machine):
+        return new
+
+    def renamed(one: Any, *keys: str) -> Any:
+        return one.replace(**{key: names.get(getattr(one, key), getattr(one, key)) for key in keys})
+
+    return new.replace(
+        machines=[renamed(one, "id") for one in new.machines],
+        operations=[
+            one.replace(options=[renamed(own, "machine") for own in one.options]) for one in new.operations
+        ],
+        setups=[renamed(one, "machine") for one in new.setups],
+        transport=[renamed(one, "from_", "to") for one in new.transport],
+        parts=[renamed(one, "at") for one in new.parts],
+    )
+
+
 def read_shop(given: Instance | PathLike, old: Instance, encoding: str | None) -> Instance:
     """With its time 0 at the old one's."""
     new = given if isinstance(given, Instance) else load_instance(given, encoding)
@@ -40,7 +64,7 @@ def read_shop(given: Instance | PathLike, old: Instance, encoding: str | None) -
         raise InputError(f"its units are {dict(new.units)}, and the plan's are {dict(old.units)}")
     if old.origin and new.origin and new.origin != old.origin:
         new = with_origin(new.replace(parts=()), old.origin)
-    return new.replace(
+    return _with_first_copies(new, old).replace(
         origin=old.origin, tariff=new.tariff or old.tariff, date_order=new.date_order or old.date_order
     )
 

@@ -77,7 +77,7 @@ class Comparison:
         for name, case in list(self.cases.items())[1:]:
             yield f"\n{name}:"
             if all(self.is_noise(name, one) for one in figures):
-                yield "  It makes no difference beyond the noise."
+                yield "  No difference is beyond the noise. If one looks large, try a longer --time-limit."
             yield from (f"  {note}" for note in case.notes)
 
     def __repr__(self) -> str:

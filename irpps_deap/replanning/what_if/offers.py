@@ -14,6 +14,7 @@ from irpps_deap.model.goals.goal import Goal
 from irpps_deap.model.goals.objectives import BUILT_IN, OBJECTIVES
 from irpps_deap.model.plans.replay import replay
 from irpps_deap.model.plans.rows import Solution
+from irpps_deap.model.results.history import step_of
 from irpps_deap.model.results.lateness import limited
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.results.stability import mean_time
@@ -22,6 +23,7 @@ from irpps_deap.model.shop.entities import Part
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.products import last_of
 from irpps_deap.model.tolerances import exceeds
+from irpps_deap.replanning.carry_on import as_a_plan, patched_plan
 from irpps_deap.replanning.events.entries import Events
 from irpps_deap.replanning.progress.followed_plan import Followed
 from irpps_deap.replanning.situation import Situation, assess
@@ -84,7 +86,16 @@ class Offers:
         harmed = sorted(
             (name for name, limit in self._limits.items() if exceeds(ends[name], limit)), key=ends.__getitem__
         )
-        return {self._shop.order_of[name]: (self._ends[name], ends[name]) for name in harmed}
+        found: dict[str, tuple[float, float]] = {}
+        for name in harmed:
+            order = self._shop.order_of[name]
+            own = [one.id for one in self._shop.orders[order] if one.id in self._limits]
+            before, after = (max(times[one] for one in own) for times in (self._ends, ends))
+            # One unit may slip while the last one does not.
+            found |= (
+                {order: (before, after)} if exceeds(after, before) else {name: (self._ends[name], ends[name])}
+            )
+        return found
 
     def _aiming(self, targets: Targets) -> Instance:
         terms = {name: {"due": due, "priority": priority} for name, (due, priority) in targets.items()}
@@ -116,9 +127,13 @@ class Offers:
         ends = _worst_ends(calm := problem.decode(genes, OBJECTIVES))
         return plan if any(exceeds(ends[name], limit) for name, limit in limits.items()) else calm
 
-    def harmless(self, seconds: float) -> Solution:
-        """The soonest plan found that keeps every other order within its limit."""
+    def harmless(self, seconds: float, hint: Solution | None = None) -> Solution:
+        """The soonest plan found that keeps every other order in its limit. A `hint` has other defects."""
         found, at_once = [self._start], dict.fromkeys(self._last, (self._now, 1))
+        if hint:
+            found.append(
+                as_a_plan(self._searched, patched_plan(self._searched, list(map(step_of, hint.schedule))))
+            )
         for priority in _RISING:
             found.append(self._solved(found[-1], priority, at_once, (1 - _CALMING) * seconds / len(_RISING)))
         return self._calmed(
@@ -135,9 +150,9 @@ class Offers:
         kinder = self._solved(rushed, 1, {name: (ends[name], _FIRM) for name in self._last}, share)
         return self._calmed(min(kinder, rushed, key=self._end), _CALMING * seconds)
 
-    def offer(self, plan: Solution) -> Offer:
+    def offer(self, plan: Solution, earliest: Mapping[str, float] | None = None) -> Offer:
         """The promised dates become the due dates, unless later ones were given."""
-        dates, order_of = dict[str, float](), self._shop.order_of
+        dates, order_of = dict(earliest or {}), self._shop.order_of
         for name, end in _worst_ends(plan).items():
             if name in self._new:
                 dates[order_of[name]] = max(

@@ -113,12 +113,12 @@ def promise(
         (b.id, mode) for a, b in zip(new, worst) for key, mode in b.defects.items() if mode != a.defects[key]
     )
     seconds, search = time_limit / (2 + bool(findings)), {"seed": seed, "workers": workers}
-    offers = Offers(result, followed, time, new, search)
-    harmless = offers.harmless(seconds)
+    offers, careful = (Offers(result, followed, time, one, search) for one in (new, worst))
+    # What serves for the worst findings is a start for the usual ones, and is never promised sooner.
+    at_worst = careful.harmless(seconds) if findings else None
+    harmless = offers.harmless(seconds, at_worst)
     assumed, any_price = offers.offer(harmless), offers.offer(offers.soonest(harmless, seconds))
-    if not any_price.pays:
-        assumed = any_price
-    if not findings:
-        return Promise(assumed, assumed, any_price, ())
-    offers = Offers(result, followed, time, worst, search)
-    return Promise(assumed, offers.offer(offers.harmless(seconds)), any_price, findings)
+    assumed = assumed if any_price.pays else any_price
+    return Promise(
+        assumed, careful.offer(at_worst, assumed.dates) if at_worst else assumed, any_price, findings
+    )

@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 
 from irpps_deap.dates.showing import due_text
 from irpps_deap.model.plans.rows import Solution
-from irpps_deap.model.results.lateness import AT_RISK, LATE, ON_TIME, status_of
+from irpps_deap.model.results.lateness import AT_RISK, LATE, ON_TIME, by_order, status_of
 from irpps_deap.model.results.result import Result
 from irpps_deap.report.charts.gantt_state import Chart, Keys
 from irpps_deap.report.charts.labels import GAP, USUAL, LateLabels, spread, width_of
@@ -24,18 +24,13 @@ class Due(NamedTuple):
     time: float
     part: str
     status: str
+    order: str
 
 
 def dues_of(result: Result, plan: Solution) -> list[Due]:
-    """Of the parts that have work, done or to come, in the order of time."""
-    ends = {work.part: work.end for work in (result.history.kept if result.history else ())}
-    ends |= {row.part: row.end for row in plan.schedule}
-    cancelled = result.history.cancelled if result.history else ()
-    return sorted(
-        Due(part.due, part.id, status_of(ends[part.id], part.due))
-        for part in result.instance.parts
-        if part.due is not None and part.id in ends and part.id not in cancelled
-    )
+    """Of the orders that have work, done or to come, in the order of time."""
+    every = by_order(result.instance, plan, result.history).items()
+    return sorted(Due(one.due, one.part, status_of(one.end, one.due), order) for order, one in every)
 
 
 def _with_status(name: str, due: Due) -> str:
@@ -62,7 +57,7 @@ class DueLabels(LateLabels):
         ]
         self.brief = [form.format(_with_status(shorts[due.part], due)) for form, due in zip(forms, dues)]
         self.full = [
-            form.format(f"{_with_status(due.part, due)}: {due_text(due.time, chart.instance)}")
+            form.format(f"{_with_status(due.order, due)}: {due_text(due.time, chart.instance)}")
             for form, due in zip(forms, dues)
         ]
 

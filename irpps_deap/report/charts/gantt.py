@@ -62,13 +62,15 @@ def _part_keys(chart: Chart) -> Keys:
     history, keys = chart.result.history, Keys()
     drawn = {work.part for work in (history.work if history else ()) if work.end.high > chart.left}
     drawn |= {row.part for row in chart.plan.schedule}
-    remarks = {due.part: due.status for due in dues_of(chart.result, chart.plan) if due.status != ON_TIME}
-    remarks |= dict.fromkeys(history.cancelled if history else (), "cancelled")
-    for part in (part for part in chart.colours if part in drawn):
-        short = "" if part.endswith(chart.shorts[part]) else f"{chart.shorts[part]}: "
-        remark = f" ({remarks[part]})" if part in remarks else ""
-        patch = Patch(facecolor=chart.colours[part], edgecolor=INKS.get(remarks.get(part, "")), linewidth=1.5)
-        keys.append((patch, short + part + remark))
+    remarks = {due.order: due.status for due in dues_of(chart.result, chart.plan) if due.status != ON_TIME}
+    for order, parts in (history or chart.result).instance.orders.items():
+        if drawn.intersection(names := [part.id for part in parts]):
+            is_gone = history and set(history.cancelled).issuperset(names)
+            remark, short = "cancelled" if is_gone else remarks.get(order, ""), chart.shorts[names[0]]
+            patch = Patch(facecolor=chart.colours[names[0]], edgecolor=INKS.get(remark), linewidth=1.5)
+            keys.append(
+                (patch, f"{short}: " * (not order.endswith(short)) + order + f" ({remark})" * bool(remark))
+            )
     return keys if len(keys) <= _MOST_IN_A_LEGEND else []
 
 

@@ -94,7 +94,7 @@ function backdrop(plan, geometry) {
 
 // A line across all rows, named in the given line of text under the axis.
 function timeMark(time, kind, line, { x, top, bottom, width }) {
-  const text = `${kind} ${moment(time)}`;
+  const text = `${kind} ${kind === "due" ? dueText(time) : moment(time)}`;
   const half = 3.4 * text.length;
   return byId("day").value && (x(time) < 0 || x(time) > width) ? null : svg("g", { class: `mark mark-${kind}` },
     svg("line", { x1: x(time), x2: x(time), y1: top, y2: bottom + 4 }),

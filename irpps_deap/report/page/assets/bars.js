@@ -22,7 +22,7 @@ function operationLines(one) {
     one.setup ? setupText(one.setup) : null,
     `${one.state ? "started" : "starts"} ${moments(one.start)}`,
     `${one.state && one.state !== "running" ? "ended" : "ends"} ${moments(one.end)}`,
-    part.due === null ? null : `the part is due ${moment(part.due)}`,
+    part.due === null ? null : `the part is due ${dueText(part.due)}`,
     one.rest ? `then rests ${one.rest}` : null,
     part.after.length ? `the part waits for ${part.after.join(", ")}` : null,
   ].filter(Boolean);

@@ -49,3 +49,9 @@ function span(time) {
 const lengths = (ends) => [...new Set(ends.map(span))].join(" to ");
 // A time that the data gives as a number, or as text such as "1 to 1.5".
 const lengthText = (time) => lengths(String(time ?? 0).split(" to ").map(Number));
+
+// As `moment`, but midnight is 24:00 of the day that it ends.
+function dueText(time) {
+  const isMidnight = time > 0 && dateOf(time) && clockText(dateOf(time)) === "00:00";
+  return isMidnight ? `${dayText(new Date(dateOf(time) - 1000))} 24:00` : moment(time);
+}

@@ -136,7 +136,7 @@ function drawParts(plan) {
     const waits = part.after.length ? html("div", {}, html("small", {}, `waits for ${part.after.join(", ")}`)) : null;
     const end = route.at(-1)?.end ?? outlook?.end;
     const priority = part.priority === 1 ? "" : ` (priority ${number(part.priority)})`;
-    const dues = outlook ? [moment(part.due) + priority, badge(outlook.status), ...outlook.chanceTexts.slice(0, chances.length)] : ["", "", ...chances.map(() => "")];
+    const dues = outlook ? [dueText(part.due) + priority, badge(outlook.status), ...outlook.chanceTexts.slice(0, chances.length)] : ["", "", ...chances.map(() => "")];
     return [
       html("span", { class: "chip", style: `background:${part.colour}` }, part.id),
       end ? moments(end) : "",

@@ -40,7 +40,7 @@ function dueMarks(dues, { x, width, top, bottom }, follow) {
     const beyond = x(dues[index].time) - middles[index];
     return beyond > 0 ? `${text} →` : beyond < 0 ? `← ${text}` : text;
   };
-  const full = dues.map((due) => `${withStatus(data.parts[due.part].order, due)}: ${moment(due.time)}`);
+  const full = dues.map((due) => `${withStatus(data.parts[due.part].order, due)}: ${dueText(due.time)}`);
   const texts = (!turned && LETTER * full.join("").length < 0.7 * width ? full : dues.map(briefDue)).map(pointing);
   const widths = texts.map((text) => (turned ? 13 : LETTER * text.length + 8));
   const shrink = Math.min(1, width / widths.reduce((sum, own) => sum + own, 0));
@@ -49,7 +49,7 @@ function dueMarks(dues, { x, width, top, bottom }, follow) {
   const rank = ([, due]) => ["on time", "at risk", "late"].indexOf(due.status);
   return [...dues.entries()].sort((a, b) => rank(a) - rank(b)).map(([index, due]) => {
     const [part, at, place, y] = [data.parts[due.part], middles[index], places[index], top - MARKER - LEADER];
-    const lines = () => [`${part.order}: due ${moment(due.time)}`, `ends ${moments(due.end)}`, due.status];
+    const lines = () => [`${part.order}: due ${dueText(due.time)}`, `ends ${moments(due.end)}`, due.status];
     const transform = `translate(${place + (turned ? 4 * shrink : 0)} ${y - 3}) rotate(${turned ? -90 : 0}) scale(${shrink})`;
     const lined = at === x(due.time) && (!turned || due.status !== "on time");
     return svg("g", { class: `due ${due.status.replace(" ", "-")}`, ...tip(lines), onclick: () => follow(due.part) },

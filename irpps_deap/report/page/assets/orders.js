@@ -31,7 +31,7 @@ function drawOrders(plan, followed, follow) {
   put("orders-title", plan.missed.length ? `Late and at-risk ${NOUN}s, the latest first` : `Every ${NOUN} is on time, even if all work takes its longest`);
   put("orders-facts", tallyOf(plan), plan.rows.length ? ` All work ends ${moments(plan.objectives.makespan)}.` : null);
   const rows = plan.missed.map(([part, verdict, reason]) => [
-    orderChip(part), badge(outlooks.get(part).status, verdict), moment(data.parts[part].due), moment(outlooks.get(part).end[1]), reasonText(reason),
+    orderChip(part), badge(outlooks.get(part).status, verdict), dueText(data.parts[part].due), moment(outlooks.get(part).end[1]), reasonText(reason),
   ]);
   put("missed", rows.length ? table([NOUN, "outlook", "due", "ends by", "why"], rows, (row) => {
     const part = plan.missed[row][0];
@@ -45,7 +45,7 @@ function drawFollowed(plan, followed, follow) {
   const [outlook, missed] = [orderOutlooks(plan).get(data.parts[followed].order), plan.missed.find(([part]) => isSameOrder(part, followed))];
   const unseen = parts.filter((part) => data.parts[part].assumed.length).map((part) => data.parts[part].id);
   return put("followed", orderChip(followed), " ",
-    outlook ? [badge(outlook.status, missed?.[1] ?? outlook.status), ` Due ${moment(outlook.time)}, ends ${moments(outlook.end)}. `] : null,
+    outlook ? [badge(outlook.status, missed?.[1] ?? outlook.status), ` Due ${dueText(outlook.time)}, ends ${moments(outlook.end)}. `] : null,
     missed ? `${reasonText(missed[2])} ` : null,
     unseen.length ? `Not yet inspected, and so assumed: ${unseen.join(", ")}. ` : null,
     html("button", { class: "on-screen", onclick: () => follow(followed) }, "Show all"));
