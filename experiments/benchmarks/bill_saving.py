@@ -29,9 +29,7 @@ def main() -> None:
         for plan in sorted(cheap, key=lambda one: one["tardiness"]):
             if rivals := [one for one in thrifty if one["tardiness"] <= plan["tardiness"] + 1e-6]:
                 savings.append(1 - plan["bill"] / min(rivals, key=lambda one: one["energy"])["bill"])
-        print(
-            f"seed {seed}: median {median(savings):.1%}, least late plan {savings[0]:.1%}, most {max(savings):.1%}"
-        )
+        print(f"seed {seed}: {median(savings):.1%}, least late {savings[0]:.1%}, most {max(savings):.1%}")
 
 
 if __name__ == "__main__":

@@ -14,9 +14,9 @@ OBJECTIVES = ("energy", "makespan", "tardiness")
 URGENT = "urgent"
 
 
-def morning_plan(day: int, shop_rules: str, rng: Random) -> irpps.Result:
+def morning_plan(day: int, parts_count: int, shop_rules: str, rng: Random) -> irpps.Result:
     """Due dates lie between 0.4 and 1.2 times the makespan of a quick first plan."""
-    shop = irpps.generate(20, 8, 1 + day % 4, day, shop_rules or ())
+    shop = irpps.generate(parts_count, 8, 1 + day % 4, day, shop_rules or ())
     length = irpps.pick(irpps.solve(shop, generations=3)).objectives["makespan"].centre
     awaited = {name for part in shop.parts for name in part.after}
     parts = [
@@ -25,7 +25,7 @@ def morning_plan(day: int, shop_rules: str, rng: Random) -> irpps.Result:
         else p
         for p in shop.parts
     ]
-    return irpps.solve(shop.replace(parts=parts), objectives=OBJECTIVES, seed=day)
+    return irpps.solve(shop.replace(parts=parts), objectives=OBJECTIVES, seed=day, time_limit=3)
 
 
 def progress_until(instance: irpps.Instance, plan: irpps.Solution, now: float, rng: Random) -> list[Any]:
@@ -44,15 +44,16 @@ def progress_until(instance: irpps.Instance, plan: irpps.Solution, now: float, r
             row.end.low if row.end.low <= now else None,
             row.feature,
             row.staff,
+            row.option,
         )
         for row in rows
         if row.start.low < now
     ]
 
 
-def simulated_day(day: int, mornings: Path, rules: list[str], shop_rules: str) -> list[dict]:
-    if not (saved := mornings / f"day-{day}{shop_rules}.json").exists():
-        morning_plan(day, shop_rules, Random(day)).save(saved)
+def simulated_day(day: int, mornings: Path, rules: list[str], parts: int, shop_rules: str) -> list[dict]:
+    if not (saved := mornings / f"day-{day}-{parts}{shop_rules}.json").exists():
+        morning_plan(day, parts, shop_rules, Random(day)).save(saved)
     first, rng = irpps.load_result(saved), Random(f"events {day}")
     instance, plan = first.instance, irpps.pick(first)
     length = plan.objectives["makespan"].centre
@@ -77,7 +78,7 @@ def simulated_day(day: int, mornings: Path, rules: list[str], shop_rules: str) -
     }
     rows = []
     for name, option in options.items():
-        means = irpps.simulate(new, option).to_frame().mean()
+        means = irpps.simulate(new, option, draws=300).to_frame().mean()
         urgent_end = max(row.end.high for row in option.schedule if row.part == URGENT)
         changes = attrs.evolve(new, solutions=[option]).changes[0]
         rows.append(
@@ -97,6 +98,7 @@ def simulated_day(day: int, mornings: Path, rules: list[str], shop_rules: str) -
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", type=int, default=20)
     parser.add_argument("--days", type=int, default=20)
     parser.add_argument("--rules", default="slot-in,stable,practical,balanced,recommended,tardiness")
     parser.add_argument("--shop-rules", default="", help="as for `irpps generate --rules`, such as all")
@@ -106,7 +108,9 @@ def main() -> None:
     arguments = parser.parse_args()
     arguments.mornings.mkdir(parents=True, exist_ok=True)
     every = (
-        simulated_day(day, arguments.mornings, arguments.rules.split(","), arguments.shop_rules)
+        simulated_day(
+            day, arguments.mornings, arguments.rules.split(","), arguments.parts, arguments.shop_rules
+        )
         for day in range(1, arguments.days + 1)
     )
     days = pd.DataFrame(row for rows in every for row in rows)

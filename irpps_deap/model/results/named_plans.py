@@ -10,7 +10,7 @@ from irpps_deap.model.results.stability import rush_first, stable_costs
 from irpps_deap.model.tolerances import ROUNDING
 
 CARRY_ON, SLOT_IN = "carry-on", "slot-in"
-PRACTICAL_SHARE = 0.92
+PRACTICAL_SHARE = 0.9
 
 
 def recommended(result: Front, allowed: Sequence[int]) -> int:
