@@ -18,6 +18,7 @@ def test_the_docs_list_every_public_name():
     assert [name for name in irpps_deap.__all__ if not re.search(rf"`{name}\b", listed)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if "```python" in p.read_text()], ids=lambda page: page.name
 )

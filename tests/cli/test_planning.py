@@ -50,6 +50,12 @@ def test_the_planners_week_as_it_stands(command):
 def test_the_commands_of_the_planners_other_pages(command):
     for page in ("shop.md", "choosing.md", "lists.md", "replanning.md"):
         assert follow(page, command, "--generations", 6) > 1
+    assert follow("learning.md", command) == 1
+
+
+@pytest.mark.slow
+def test_the_commands_for_orders_and_questions(command):
+    assert [follow(page, command, *QUICK) for page in ("orders.md", "questions.md")] == [3, 5]
 
 
 def test_convert_goes_all_the_way_round(command):

@@ -94,6 +94,19 @@ def test_a_replan_with_a_batch_and_a_delay():
     irpps.verify(irpps.replan(result, 5, generations=1, workers=1))
 
 
+def test_orders_and_a_replan_with_every_kind_of_record():
+    result = irpps.load_result(STORED / "week-3.json")
+    irpps.verify(result)
+    history = result.history
+    assert (
+        irpps.load_instance(STORED / "orders-3").orders.keys() == history.instance.orders.keys() == {"A", "B"}
+    )
+    assert {one.assumed for one in history.work} == {None, "times", "start"}
+    assert history.work[-1].relief == (("Eli", 8),) and history.overtime and history.timed == (("A", "Test"),)
+    assert history.instance.part["B stem"].assumed == ("Stem",) and history.not_before["A body", "Weld"] == 30
+    irpps.verify(irpps.replan(result, 9, generations=1, workers=1))
+
+
 def test_a_workbook():
     assert irpps.load_instance(STORED / "tables-1.xlsx") == irpps.load_instance(STORED / "tables-1")
 

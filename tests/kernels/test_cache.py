@@ -2,7 +2,10 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 SCRIPT = """
+import pytest
 from irpps_deap.kernels.jit import fast_kernel
 
 @fast_kernel
@@ -13,6 +16,7 @@ print(double(21), len(double.stats.cache_hits))
 """
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_made_again(tmp_path):
     def run():
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

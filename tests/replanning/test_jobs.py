@@ -167,6 +167,7 @@ def assert_the_floor_can_follow(result, plan):
 
 @settings(max_examples=70)
 @given(job_shops(most_parts=5), st.randoms(use_true_random=True))
+@pytest.mark.slow
 def test_chained_days_lose_no_work_and_keep_every_rule(instance, rng):
     result = irpps.solve(instance, objectives="energy,makespan,tardiness", **SEARCH)
     for turn in range(3):

@@ -167,6 +167,7 @@ def test_the_experiments_are_valid_studies(file):
 
 
 @pytest.mark.parametrize("event", ["ctrl-c", "parent killed", "worker killed"])
+@pytest.mark.slow
 def test_a_broken_study_ends_with_the_same_tables(slow_study, tmp_path, event):
     study, expected = slow_study
     with running("study", study, "-o", tmp_path, "--workers", 2, "--no-plots") as process:
@@ -187,6 +188,7 @@ def test_a_broken_study_ends_with_the_same_tables(slow_study, tmp_path, event):
     assert tables(tmp_path) == expected
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_pools_tables(slow_study, tmp_path):
     study, expected = slow_study
     loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}

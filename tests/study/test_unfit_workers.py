@@ -46,6 +46,7 @@ def cluster_of(tmp_path):
         yield start
 
 
+@pytest.mark.slow
 def test_the_runs_of_unfit_workers_go_to_the_healthy_one(cluster_of, paper, tmp_path):
     (tmp_path / "tools").mkdir()
     (tmp_path / "tools" / "checks.py").write_text("def check(): pass")
