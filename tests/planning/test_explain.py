@@ -69,7 +69,7 @@ def test_an_order_is_not_late_alone_for_having_been_given_to_the_late_shift():
     both = Operation("B", [Option("M", (1, 2), staff=["Bo", "Ann"])])
     shop = shop.replace(staff=[*shop.staff, Person("Ann")], operations=[both])
     story = irpps.explain(result_of(shop, [("B", "B", "B", "M", "Bo")]), "B").orders["B"]
-    assert story.cause == "It spends 10 h closed time, with Bo off."
+    assert story.cause.startswith("It spends 10 h closed time, with Bo off.") and "alone" not in story.cause
     assert "Even alone" in irpps.explain(late, "B").orders["B"].cause
 
 

@@ -192,6 +192,6 @@ def test_a_defect_or_a_wait_that_is_new_is_never_taken_as_done(first):
 def test_the_first_copy_of_a_machine_is_the_old_one_and_stays_down(first):
     from irpps_deap.formats.tables.machine_copies import with_copies
 
-    two = with_copies(first.instance, {"Lathe": 2})
+    two = with_copies(first.instance, {"Lathe": ["Lathe#1", "Lathe#2"]})
     new = replanned(replanned(first, 2, STRIPPED, down={"Lathe": 30}), 3, shop=two)
     assert [new.instance.machine[name].ready.low for name in ("Lathe", "Lathe#2")] == [30, 3]

@@ -213,6 +213,11 @@ class Stories:
         cause_text = " ".join(
             text for time, text in sorted(texts, reverse=True) if time > (end.high - due) / 10
         )
+        closed = sum(
+            one.end - max(due, one.begin) for one in stretches if one.kind == "closed" and one.end > due
+        )
+        if closed > (end.high - due) / 2 and queued > inherent:
+            cause_text += f" Of the time past its due date, {span_text(closed, self.shop)} is closed."
         return Story(
             order, end, due, stretches, cause_text, {one: time for one, time in blame.items() if time > 0}
         )

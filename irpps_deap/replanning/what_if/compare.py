@@ -124,7 +124,7 @@ def compare(
             if isinstance(shop, str | OsPath)
             else f"shop {number}"
         )
-        situation = assess(result, followed, result.now, None, Events(shop=shop), encoding)
+        situation = assess(result, followed, result.now, None, Events(shop=shop, takeover=False), encoding)
         prepared[f"{name} ({number})" if name in prepared else name] = (
             *with_stability(situation, result, followed, None, ()),
             situation.changes,

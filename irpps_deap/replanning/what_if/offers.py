@@ -78,7 +78,8 @@ class Offers:
         self._searched, self._search = situation.remaining.replace(commitments=commitments), search
 
     def _situation(self, parts: Sequence[Part]) -> tuple[Situation, Commitments]:
-        situation = assess(self._old, self._plan, self._now, None, Events(update_parts=parts))
+        events = Events(update_parts=parts, takeover=self._now > self._old.now)
+        situation = assess(self._old, self._plan, self._now, None, events)
         return with_stability(situation, self._old, self._plan, None, ())
 
     def _pays(self, plan: Solution) -> dict[str, tuple[float, float]]:
@@ -105,6 +106,7 @@ class Offers:
     def _solved(self, start: Solution, others: float, new: Targets, seconds: float) -> Solution:
         shop = self._aiming({**{name: (limit, others) for name, limit in self._limits.items()}, **new})
         aim: dict[str, Any] = {"objectives": "tardiness", "risk": _WORST_CASE, **self._search}
+        aim["delay"] = self._old.goal.delays
         return solve(shop, start=[start], time_limit=seconds, **aim).solutions[0]
 
     def _end(self, plan: Solution) -> float:

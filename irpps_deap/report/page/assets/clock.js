@@ -38,10 +38,11 @@ function clockTicks(first, last, most) {
   return times.map((time) => [time, clockText(dateOf(time))]);
 }
 
-// A length of time, such as "3 h 35 min", if the shop counts in minutes or more.
+// A length of time, such as "3 h 35 min", if the shop counts in minutes or more. From 100 h on, in whole hours.
 function span(time) {
   if (!(data.unitSeconds >= 60)) return number(time);
   const minutes = Math.round((time * data.unitSeconds) / 60);
+  if (minutes >= 6000) return `${Math.round(minutes / 60)} h`;
   const pieces = [minutes >= 60 ? `${Math.floor(minutes / 60)} h` : null, minutes % 60 || !minutes ? `${minutes % 60} min` : null];
   return pieces.filter(Boolean).join(" ");
 }

@@ -39,7 +39,10 @@ function drawSpread(plan) {
 }
 
 function drawWholeDay({ wholeDay }) {
-  put("whole-day", wholeDay ? table(wholeDay.table[0], wholeDay.table.slice(1)) : null, html("p", { class: "hint" },
+  const [header, ...rows] = wholeDay?.table ?? [];
+  const areLengths = header?.map((title) => Object.keys(data.labels).some((name) => data.labels[name] === title && isLength(name)));
+  const shown = rows.map((row) => row.map((cell, column) => (areLengths[column] && /^\d/.test(cell) ? lengthText(cell) : cell)));
+  put("whole-day", wholeDay ? table(header, shown) : null, html("p", { class: "hint" },
     wholeDay?.notes.join(" ") ?? "On so large a page, only the named plans have these totals."));
 }
 
