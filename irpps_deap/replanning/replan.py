@@ -160,10 +160,14 @@ def _searched(
 
     settings |= {**rest, "algorithm": algorithm}
     try:
-        return completed(solve(instance, start=[situation.start, *stable], **settings), goes_on=True)
+        found = solve(instance, start=[situation.start, *stable], **settings)
     except Interrupted as interruption:
         raise Interrupted(completed(interruption.result)) from None
     except WorkerLost as loss:
         if loss.result:
             loss.result = completed(loss.result)
         raise
+    try:
+        return completed(found, goes_on=True)
+    except KeyboardInterrupt:
+        raise Interrupted(completed(found)) from None

@@ -4,6 +4,7 @@ import pytest
 
 import irpps_deap as irpps
 from irpps_deap import InputError, Machine, Option, Person
+from irpps_deap.replanning.stability.search import StableSearch
 from tests.valve_shop import valve_order, valve_shop
 
 pytestmark = pytest.mark.filterwarnings("ignore::irpps_deap.Note")
@@ -180,6 +181,18 @@ def test_practical_wins_nearly_all_with_the_fewest_changes():
     assert late[slotted] - late[practical] >= 0.9 * (late[slotted] - late[least]) > 0
     assert changes[practical] <= changes[least]
     assert "late (risk)" in new.summary()
+
+
+def test_ctrl_c_in_the_search_between_plans_keeps_the_front(first, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(StableSearch, "between", interrupted)
+    with pytest.raises(KeyboardInterrupt) as interruption:
+        replanned(first, 3)
+    assert isinstance(interruption.value, irpps.Interrupted)
+    irpps.verify(interruption.value.result)
+    assert interruption.value.result.now == 3
 
 
 def test_a_defect_or_a_wait_that_is_new_is_never_taken_as_done(first):

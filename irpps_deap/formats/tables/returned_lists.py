@@ -6,11 +6,11 @@ from typing import NamedTuple
 from irpps_deap.errors import InputError
 from irpps_deap.formats.cells.code_pages import is_unicode
 from irpps_deap.formats.cells.columns import Column, Layout, plain_name
-from irpps_deap.formats.cells.csv_reader import choose_code_page, csv_grid
+from irpps_deap.formats.cells.csv_reader import choose_code_page
 from irpps_deap.formats.cells.grid import HEADER_ROWS, Grid, Line
-from irpps_deap.formats.cells.workbook_reader import is_workbook, workbook_grids
+from irpps_deap.formats.cells.workbook_reader import is_workbook
 from irpps_deap.formats.tables.layouts import PROGRESS
-from irpps_deap.formats.tables.sources import grids_in
+from irpps_deap.formats.tables.sources import grids_in, grids_of
 from irpps_deap.model.results.plan_code import PLAN_CODE
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.units.numbers import NO_NUMBER
@@ -59,12 +59,6 @@ def as_list(grid: Grid) -> ListSheet | None:
     return None
 
 
-def _grids(data: bytes, code_page: str = "latin-1") -> list[Grid]:
-    if is_workbook(data):
-        return list(workbook_grids(data).values())
-    return [csv_grid(data, code_page, "", _LIST)]
-
-
 def _lists(grids: list[Grid]) -> list[ListSheet]:
     return [sheet for grid in grids if (sheet := as_list(grid))]
 
@@ -75,7 +69,7 @@ def _has_entries(sheets: list[ListSheet]) -> bool:
 
 def is_filled_in(data: bytes) -> bool:
     try:
-        return _has_entries(_lists(_grids(data)))
+        return _has_entries(_lists(grids_of(data, _LIST)))
     except InputError:
         return False
 
@@ -90,7 +84,7 @@ def returned_sheets(progress: object, instance: Instance, encoding: str | None) 
         return []
     if sheets and not is_workbook(data) and not is_unicode(data):
         ids = sorted({*instance.machine, *instance.operation, *instance.feature, *instance.part})
-        return _lists(_grids(data, choose_code_page(data, progress, encoding, ids)))
+        return _lists(grids_of(data, _LIST, choose_code_page(data, progress, encoding, ids)))
     return sheets
 
 

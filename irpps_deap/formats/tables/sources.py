@@ -177,12 +177,16 @@ def read_table(
     return read_records(grid, layout, faults, units, str(path), time_unit, instance.origin, vantage) or []
 
 
+def grids_of(data: bytes, layout: Layout, code_page: str = "latin-1") -> list[Grid]:
+    if is_workbook(data):
+        return list(workbook_grids(data).values())
+    return [csv_grid(data, code_page, "", layout)]
+
+
 def grids_in(path: object, layout: Layout) -> tuple[bytes, list[Grid]]:
     """A first look. Nothing for rows from Python, or for a file whose reader will name its faults."""
     try:
         data = read_bytes(path, INSTANCE_BYTES) if isinstance(path, str | OsPath) else b""
-        return data, [*workbook_grids(data).values()] if is_workbook(data) else [
-            csv_grid(data, "latin-1", "", layout)
-        ]
+        return data, grids_of(data, layout)
     except InputError:
         return b"", []

@@ -145,3 +145,8 @@ class Goal:
 
     def scores(self, intervals: Mapping[str, Interval]) -> tuple[float, ...]:
         return tuple(intervals[name].score(self.risk) for name in self.objectives)
+
+
+def built_in_objectives(goal: Goal) -> list[str]:
+    """Those that can be searched again without the user's functions."""
+    return [name for name in goal.objectives if name in BUILT_IN and name not in goal.own]

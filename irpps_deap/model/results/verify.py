@@ -106,7 +106,7 @@ def _check_events(result: Result, history: History) -> None:
     for kind, name, begin, end in history.announced:
         if name not in getattr(shop, kind):
             raise InvalidPlan(unknown(kind, name, getattr(shop, kind)))
-        hours = shop.hours(name) if kind == "machine" else shop.hours(None, name)
+        hours = shop.hours_of(kind, name)
         if hours.open_time(begin, end or begin) > ROUNDING:
             raise InvalidPlan(f"{kind} {shown(name)} is not closed in its stoppage from {begin:g} to {end:g}")
 

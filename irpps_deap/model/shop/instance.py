@@ -377,6 +377,10 @@ class Instance(Entity):
         """When a machine is open, or a person, or two that share an option."""
         return self.availability.hours(machine, person) if self.calendars else ALWAYS
 
+    def hours_of(self, kind: str, name: str) -> Hours:
+        """When one "machine" or one "person" is open."""
+        return self.hours(name) if kind == "machine" else self.hours(None, name)
+
     @cached_property
     def has_rule_fields(self) -> bool:
         return any(versions_used(self, (one for one in fields_of(Instance) if one.name not in _DEFAULTS)))

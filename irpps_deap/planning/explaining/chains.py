@@ -182,7 +182,7 @@ class Chains:
         # What was announced is closed time in the calendar too.
         foreseen = {one[:2] for one in (history.announced if history else ()) if one.begin <= time} & stopped
         for kind, name in frees:
-            hours = self._shop.hours(name) if kind == "machine" else self._shop.hours(None, name)
+            hours = self._shop.hours_of(kind, name)
             if not _is_open(hours, time) and (kind, name) not in foreseen:
                 return ("closed", name * (kind == "person"), (), ""), None
             if (kind, name) in stopped:
@@ -207,7 +207,7 @@ class Chains:
         timed, others = self._times[batch[0]], self._own_delays(position)
         cuts = {arrival, timed.start, timed.free, timed.cleared, *frees.values(), *others.values()}
         for kind, name in frees:
-            hours = self._shop.hours(name) if kind == "machine" else self._shop.hours(None, name)
+            hours = self._shop.hours_of(kind, name)
             cuts.update(
                 *hours.open_between(arrival, timed.start), [getattr(self._shop, kind)[name].ready.high]
             )

@@ -93,7 +93,7 @@ def _bottlenecks(result: Result, stories: Stories, blame: Mapping[Cause, float])
     end = max((one.end for own in uses.values() for one in own), default=now)
     days = days_between(now, end, result.instance, _MOST_DAYS)
     for (kind, name), own in uses.items():
-        hours = result.instance.hours(name) if kind == "machine" else result.instance.hours(None, name)
+        hours = result.instance.hours_of(kind, name)
         stops = [
             one for one in (result.history.stoppages if result.history else ()) if one[:2] == (kind, name)
         ]

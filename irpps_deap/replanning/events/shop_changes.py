@@ -142,7 +142,7 @@ def changed_shop(old: Instance, new: Instance, before: History) -> Instance:
     named |= {one.operation for one in before.work}
     operations: list[Operation] = [
         *new.operations,
-        *(old.operation[n] for n in old.operation if n in named - {*new.operation}),
+        *(old.operation[n] for n in old.operation if n in named and n not in new.operation),
     ]
     features = {
         **{name: old.feature[name].replace(after=()) for name in modes if name in old.feature},

@@ -9,7 +9,7 @@ from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.terms import NO_TERMS
 from irpps_deap.replanning.progress import remarks as kinds
 from irpps_deap.replanning.progress.remarks import Remarks
-from irpps_deap.replanning.progress.repeated_reports import Report
+from irpps_deap.replanning.progress.repeated_reports import UNTIMED, Report
 from irpps_deap.replanning.progress.route_progress import Place, Planned, RouteProgress
 from irpps_deap.replanning.progress.rows import staffed
 
@@ -80,7 +80,7 @@ class Placing:
         work = staffed(
             work._replace(feature=old.feature), report.record, self._instance, old.terms, self._remarks
         )
-        if work.assumed in ("times", "start") or work.start == old.start:  # One try, written down twice.
+        if work.assumed in UNTIMED or work.start == old.start:  # One try, written down twice.
             return True
         if is_last:
             self.work[tries[-1]] = old._replace(

@@ -92,7 +92,7 @@ def _restated(old: Work, report: Report, instance: Instance, remarks: Remarks) -
     is_relief = new.staff in [who for who, _ in old.relief]
     new = staffed(new._replace(staff=old.staff) if is_relief else new, record, instance, old.terms, remarks)
     is_same = (
-        new[3] == old[3]
+        new.machine == old.machine
         and new.staff == old.staff
         and all(abs(a - b) <= ROUNDING for a, b in zip(span(old), span(new)) if a != b)
     )

@@ -198,7 +198,6 @@ class _Operation:
         values = first.given("part", "operation", "feature", "planned") | {
             key: one[0] for key, one in found.items()
         }
-        values["other_person"] = next((who for row in self.rows if (who := row.get("other_person"))), None)
         merged = _Merged(*first._replace(values=values))
         merged.places = {key: one[1] for key, one in found.items()}
         return merged

@@ -56,10 +56,13 @@ class StableSearch:
     def _hurry(self, names: Sequence[str]) -> None:
         self._annealer.hurry({name: _HASTE * self._problem.instance.part[name].priority for name in names})
 
+    def _work(self, repeats: bool) -> float:
+        size = self._problem.size
+        return (size * min(_PLANS_A_GENE * size, _MOST_PLANS) or 1) if repeats else math.inf
+
     def plans(self, seconds: float, repeats: bool) -> Iterator[Solution]:
         """One that `repeats` does a fixed amount of work, unless the time runs out."""
-        size = self._problem.size
-        work = (size * min(_PLANS_A_GENE * size, _MOST_PLANS) or 1) if repeats else math.inf
+        work = self._work(repeats)
         price, most, rush = CHANGE_PRICE * self._unit, most_changes(self._history), self._history.rush
 
         def annealed(start: np.ndarray, price: float, most: float, share: float) -> np.ndarray:
@@ -92,11 +95,7 @@ class StableSearch:
         if gain <= ROUNDING or changes <= 1:
             return
         price = gain / changes  # What a change wins, on average.
-        work = (
-            (self._problem.size * min(_PLANS_A_GENE * self._problem.size, _MOST_PLANS) or 1)
-            if repeats
-            else math.inf
-        )
+        work = self._work(repeats)
         self._annealer.count_changes_alike()
         starts = [self._encoded(found.solutions[index]) for index in (stable(found, allowed), least)]
         for side, strictness, heat, share in _BETWEEN:

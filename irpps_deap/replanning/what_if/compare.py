@@ -12,7 +12,8 @@ from irpps_deap.algorithms.solve import solve
 from irpps_deap.dates.showing import date_of, moment_text, span_text
 from irpps_deap.errors import InputError, require_whole
 from irpps_deap.files import PathLike
-from irpps_deap.model.goals.objectives import BUILT_IN, objective_label
+from irpps_deap.model.goals.goal import built_in_objectives
+from irpps_deap.model.goals.objectives import objective_label
 from irpps_deap.model.results.lateness import by_order
 from irpps_deap.model.results.result import Result, require_result
 from irpps_deap.model.shop.instance import Instance
@@ -23,6 +24,7 @@ from irpps_deap.replanning.situation import Situation, assess
 from irpps_deap.replanning.stability.terms import with_stability
 
 AS_IT_IS, MISSED = "as it is", "late or at risk"
+_TIMES = ("makespan", "max_load", "tardiness", "flow_time")
 _LEAST_NOISE = 0.005  # A share of the figure: runs that agree may only have started alike.
 
 
@@ -55,7 +57,7 @@ class Comparison:
             median(self.cases[case].figures[figure]),
             self.difference(case, figure),
         )
-        is_time = figure in ("makespan", "max_load", "tardiness", "flow_time")
+        is_time = figure in _TIMES
         text, by = (span_text(one, shop) if is_time else number_text(one) for one in (value, abs(change)))
         text = moment_text(value, shop) if figure == "makespan" and date_of(0, shop) else text
         if case == AS_IT_IS:
@@ -64,7 +66,7 @@ class Comparison:
         return f"{text} ({mark})"
 
     def _title(self, figure: str) -> str:
-        is_plain = figure in (MISSED, "makespan", "max_load", "tardiness", "flow_time")
+        is_plain = figure in (MISSED, *_TIMES)
         return figure.replace("_", " ") if is_plain else objective_label(figure, self.instance.units)
 
     def _lines(self) -> Iterator[str]:
@@ -111,7 +113,7 @@ def compare(
     if not shops:
         raise InputError("name at least one changed shop")
     whole, followed, goal = (result.history or result).instance, pick(result, plan), result.goal
-    objectives = [name for name in goal.objectives if name in BUILT_IN and name not in goal.own]
+    objectives = built_in_objectives(goal)
     objectives += ["tardiness"] * (
         any(one.due is not None for one in whole.parts) and "tardiness" not in objectives
     )

@@ -10,8 +10,8 @@ from irpps_deap.algorithms.solve import solve
 from irpps_deap.dates.showing import whole_minutes
 from irpps_deap.kernels.problem import Problem, with_delays
 from irpps_deap.kernels.shop import DELAY
-from irpps_deap.model.goals.goal import Goal
-from irpps_deap.model.goals.objectives import BUILT_IN, OBJECTIVES
+from irpps_deap.model.goals.goal import Goal, built_in_objectives
+from irpps_deap.model.goals.objectives import OBJECTIVES
 from irpps_deap.model.plans.replay import replay
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.history import step_of
@@ -72,7 +72,7 @@ class Offers:
         self._limits = {
             name: max(end, self._shop.part[name].due or 0)
             for name, end in self._ends.items()
-            if name in ending - self._new
+            if name in ending and name not in self._new
         }
         self._last = [name for name in last_of([one for one in parts if one.defects]) if name in self._ends]
         self._searched, self._search = situation.remaining.replace(commitments=commitments), search
@@ -185,8 +185,7 @@ class Offers:
         settings = {
             "algorithm": "promise",
             "risk": goal.risk,
-            "objectives": [name for name in goal.objectives if name in BUILT_IN and name not in goal.own]
-            or ["makespan"],
+            "objectives": built_in_objectives(goal) or ["makespan"],
             **({"constraints": kept} if kept else {}),
             **({"delay": True} if goal.delay else {}),
         }
