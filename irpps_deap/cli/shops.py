@@ -126,7 +126,7 @@ def learn(
     encoding: Encoding = None,
     force: Force = False,
     origin: Annotated[
-        str | None, Option(metavar="DATE", help="That of the lists' plan, if it is not the shop's.")
+        str | None, Option(metavar="DATE", help="That of the lists' plan, or any before the first record.")
     ] = None,
     date_order: DateOrder = None,
 ) -> None:

@@ -61,6 +61,8 @@ def moved_tariff(tariff: Tariff | None, by: Fraction) -> Tariff | None:
         return tariff
     if not tariff.period and by < 0 and len(tariff.prices) > 1:
         raise InputError("the shop's prices begin later than the new origin; give others with --tariff")
+    if not tariff.period and 0 < (last := tariff.prices[-1])[0] <= by:
+        note(f"the shop's prices end before the new origin; without others, {last[1]:g} holds throughout")
     by = by % _exact(tariff.period) if tariff.period else max(by, Fraction())
     steps = tariff.steps(float(by), float(by) + (tariff.period or math.inf) - INSTANT)
     return tariff.replace(prices=[(max(0.0, float(_exact(time) - by)), price) for time, price in steps])

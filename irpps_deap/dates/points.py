@@ -26,6 +26,7 @@ from irpps_deap.model.units.values import Cell, Clock, Date, trimmed
 # A point in time from Python or from a command line.
 When = float | str | datetime | date | time
 
+EARLY_BIRD = timedelta(hours=1)  # Work that began up to so long before time 0 is taken to have begun then.
 _DAYS_AHEAD = {"yesterday": -1, "today": 0, "tomorrow": 1}
 _LIKE_A_CLOCK_TIME = re.compile(r"([01]?\d|2[0-3])[.,]([0-5]\d)")
 TODAY = re.compile(rf"now|({'|'.join(_DAYS_AHEAD)})(?:,? +(\d.*))?", re.IGNORECASE)
@@ -60,7 +61,10 @@ def _in_the_past(given: ClockTime, typed: str, axis: Axis, vantage: Vantage) -> 
     now = axis.date(vantage.now)
     if given.clock is None:
         raise InputError(f"{typed} has no time of day; add one, as in 14:30")
-    if not (fits := list(given.between(axis.date(vantage.start or 0), now))):
+    fits = list(given.between(axis.date(vantage.start or 0), now))
+    if not fits and vantage.start is None and any(given.between(axis.origin - EARLY_BIRD, axis.origin)):
+        return axis.origin
+    if not fits:
         first = "time 0" if vantage.start is None else "the start"
         span = f"{first} ({date_text(axis.date(vantage.start or 0))}) and now ({date_text(now)})"
         raise InputError(f"there is no {typed} between {span}")
@@ -123,7 +127,7 @@ def read_date(
         assumption = f"a date with no time of day is read as the {edge} of that day"
     if (span := moment.since(origin)) >= timedelta():
         return Dated(amount(Axis.of(origin, time_unit).number(span)), assumption)
-    if role.may_be_past:
+    if role.may_be_past or (role.is_reported and span >= -EARLY_BIRD):
         return Dated(0.0, "a date before the origin is read as time 0")
     raise InputError(f"that is before the shop's origin, {datetime_text(origin)}")
 

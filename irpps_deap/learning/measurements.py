@@ -45,6 +45,7 @@ UNTIMED = "without both a start and an end"
 CLOSED = "begun or ended in closed time, so that the time worked is not known"
 UNLISTED = "on a machine or by a person that the shop does not list for it"
 UNCLEAR = "not saying which of several machines, people or speeds it was"
+BROKEN_OFF = "broken off or done again"
 MIXED = "in a batch with another operation"
 
 
@@ -104,6 +105,7 @@ class Measurements:
             raise InputError("its unit of time is not the shop's")
         done = [one for one in history.work if one.state == "done" and one.assumed != "all"]
         self.left_out[UNTIMED] += sum(bool(one.assumed) for one in done)
+        self.left_out[BROKEN_OFF] += sum(one.state == "aborted" for one in history.work)
         self._add_work((one for one in done if not one.assumed), history.instance)
 
     def _records(self, source: Progress, faults: Faults) -> list[Record]:

@@ -23,6 +23,8 @@ def plausible(times: Sequence[float], old: Interval) -> Interval:
     """What lies outside is taken for a forgotten clock-in or clock-out."""
     if len(logs := np.log([time for time in times if time > 0])) < 3:
         return Interval(old.low / _FACTOR_OF_FEW, old.high * _FACTOR_OF_FEW)
+    # The old range has a vote, so that two accidents among four times cannot pass for the rule.
+    logs = np.append(logs, np.log([old.centre] if old.centre else []))
     middle = float(np.median(logs))
     reach = max(math.log(_LEAST_FACTOR), _DEVIATIONS * _DEVIATION_A_MAD * np.median(abs(logs - middle)))
     return Interval(min(old.low, math.exp(middle - reach)), max(old.high, math.exp(middle + reach)))

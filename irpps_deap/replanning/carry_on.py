@@ -15,7 +15,7 @@ from irpps_deap.model.results.history import Step
 from irpps_deap.model.shop.entities import Part
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.staffing import Choice
-from irpps_deap.model.shop.terms import NO_TERMS, Terms, terms_of
+from irpps_deap.model.shop.terms import NO_TERMS, Terms, batches, terms_of
 from irpps_deap.model.text import listed
 
 
@@ -89,8 +89,9 @@ def patched_plan(instance: Instance, followed: Sequence[Step]) -> list[Step]:
 
 
 def with_old_delays(instance: Instance, plan: Solution, old: Solution, now: float) -> Solution:
-    """Work that was held back until after now still is."""
-    held = {row[:4]: row.not_before for row in old.schedule if (row.not_before or 0) > now}
+    """Work that was held back until after now still is, by itself or through another part of its batch."""
+    delays = ((batch, max(row.not_before or 0 for row in batch)) for batch in batches(old.schedule))
+    held = {row[:4]: time for batch, time in delays if time > now for row in batch}
     rows = [
         row._replace(not_before=max(held.get(row[:4]) or 0, row.not_before or 0)) for row in plan.schedule
     ]

@@ -94,7 +94,11 @@ def replan(
         down, absent, update_parts, cancel, drop, hold, lift, tariff, shop, overtime, redo, back, takeover
     )
     followed = followed_plan(result, pick, progress)
-    situation = assess(result, followed.plan, now, progress, events, encoding)
+    # The old delays stay only as long as work may be held back.
+    going_on = result
+    if settings.get("delay") is False:
+        going_on = attrs.evolve(result, settings={**result.settings, "delay": False})
+    situation = assess(going_on, followed.plan, now, progress, events, encoding)
     situation = situation._replace(history=followed.recorded_in(situation.history, result))
     situation, commitments = with_stability(situation, result, followed.plan, freeze, pin)
     settings = {name: value for name, value in settings.items() if value is not None}

@@ -37,11 +37,11 @@ from irpps_deap.replanning.events.entries import Events, each
 from irpps_deap.replanning.events.stoppages import Stops, with_closures
 from irpps_deap.replanning.machine_setups import as_changed, with_setups
 from irpps_deap.replanning.progress import assumed_times
-from irpps_deap.replanning.progress.followed_plan import FOLLOWED
+from irpps_deap.replanning.progress.followed_plan import FOLLOWED, is_older
 from irpps_deap.replanning.progress.handovers import hand_over
 from irpps_deap.replanning.progress.repeated_reports import vantage_after
 from irpps_deap.replanning.progress.reports import reported_work
-from irpps_deap.replanning.progress.returned_lists import list_records
+from irpps_deap.replanning.progress.returned_lists import list_records, listed_ids
 from irpps_deap.replanning.progress.route_progress import Route
 from irpps_deap.replanning.progress.running_work import describe_holdups, settle_running
 from irpps_deap.replanning.remainder import remaining_instance, route_progress
@@ -117,9 +117,12 @@ def _work_so_far(
     planned = _planned_routes([*before.kept, *plan.schedule])
     to_come = assumed_times.at_midpoints(result.instance, plan)
     with at(_source(progress, "progress")):
-        faults = Faults()
+        faults, old_list = Faults(), set[tuple[str, str]]()
         if sheets := returned_sheets(progress, as_begun, encoding):
             records = list_records(sheets, str(progress), as_begun, before, now, faults)
+            old_list = (
+                set(listed_ids(sheets, "part", "operation")) if is_older(progress, result) else old_list
+            )
         else:
             records = progress_records(progress, as_begun, encoding, faults, vantage_after(before, now))
         skipped = list(cancellations.untouched(dropped, as_begun, before.work, records))
@@ -128,7 +131,7 @@ def _work_so_far(
         earlier = list(before.work)
         changes = list(rework.change_modes(before.instance, as_begun, earlier, now))
         before = attrs.evolve(before, work=tuple(earlier))
-        work, remarks = reported_work(records, as_begun, before, to_come, now, planned, faults)
+        work, remarks = reported_work(records, as_begun, before, to_come, now, planned, faults, old_list)
     changes += rework.change_modes(as_begun, whole, work, now)
     return work, [*remarks, *_assumptions(before, work), *changes]
 
@@ -158,9 +161,8 @@ def _day_so_far(
         cancellations.read_cancelled(events.cancel, whole),
         cancellations.read_drops(events.drop, whole),
     )
-    dropped += [
-        (name, one) for name, own in changes.items() for one, mode in own["defects"].items() if not mode
-    ]
+    sound = [(name, one) for name, own in changes.items() for one, mode in own["defects"].items() if not mode]
+    dropped += sound
     held, not_before = holds.read_holds(events.hold, whole, before, lifted, now)
 
     as_begun = cancellations.not_waiting_for(as_begun, {*before.cancelled, *named})
@@ -168,6 +170,7 @@ def _day_so_far(
         result, plan, before, now, progress, (as_begun, whole), dropped, encoding
     )
     assumptions += [
+        *rework.found_sound(sound, work, now),
         *rework.come_back(events.back, whole, work, now),
         *rework.redo(events.redo, whole, work, now),
     ]
@@ -231,10 +234,11 @@ def _in_todays_shop(
     if events.shop is not None:
         with at(_source(events.shop, "shop")):
             new = overtime.with_overtime(shop_changes.read_shop(events.shop, shop, encoding), before.overtime)
+            new = shop_changes.repriced(new, new.tariff, shop.tariff, now)
             notes += shop_changes.describe_changes(shop, new)
             shop = shop_changes.changed_shop(shop, new, before)
     extra = [one for one in overtime.read_overtime(events.overtime, shop, now) if one not in before.overtime]
-    shop = overtime.with_overtime(shop.replace(tariff=events.tariff or shop.tariff), extra)
+    shop = overtime.with_overtime(shop_changes.repriced(shop, events.tariff, shop.tariff, now), extra)
     changed = attrs.evolve(
         before, instance=with_closures(shop, (), before.announced), overtime=(*before.overtime, *extra)
     )

@@ -108,3 +108,47 @@ def test_findings_updates_and_cancelling_go_by_order(listed):
     assert irpps.replan(new, 0, cancel="part:A", **QUICK).history.cancelled == ("A",)
     with pytest.raises(InputError, match="another product or quantity"):
         irpps.replan(new, 0, update_parts=listed("order,product,quantity\nB,Valve,3"), **QUICK)
+
+
+@pytest.mark.parametrize("findings", ["#1 body: cracked; body: pitted", "body: pitted; #1 body: cracked"])
+def test_a_finding_for_one_unit_goes_before_one_for_all(listed, findings):
+    part = irpps.load_parts(listed(f"order,product,quantity,findings\nA,Valve,2,{findings}"), SHOP).part
+    assert [part[f"A#{n} body"].defects["Body"] for n in (1, 2)] == ["cracked", "pitted"]
+    with pytest.raises(InputError, match="is both 'cracked' and 'ok'"):
+        irpps.load_parts(listed("order,product,findings,body\nA,Valve,body: cracked,ok"), SHOP)
+
+
+def test_a_piece_is_known_by_its_name_if_it_is_sound_or_the_only_one(listed):
+    left, right = Piece("left", {"Seat": "leaking"}), Piece("right", {"Stem": "scored"})
+    products = [Product("Kit", [left.replace(id="ring")]), Product("Pair", [left, right])]
+    orders = listed("order,product,due,findings\nA,Kit,9,ring: loose\nB,Pair,9,left: ok")
+    first = irpps.solve(irpps.load_parts(orders, SHOP.replace(products=products)), **QUICK)
+    assert first.instance.part["A"].defects == {"Seat": "loose"}
+    assert "The update changes nothing." in irpps.replan(first, 0, update_parts=orders, **QUICK).notes
+    update = listed("order,due,findings\nA,none,\nB,,left: loose")
+    part = irpps.replan(first, 0, update_parts=update, **QUICK).history.instance.part
+    assert (part["A"].due, part["B left"].defects) == (None, {"Seat": "loose"})
+
+
+@pytest.mark.parametrize(
+    ("progress", "spent"), [(None, []), ([("A seat", "Lap", "Lapper", 2, 2.5)], ["Lap"])]
+)
+def test_a_piece_may_be_found_sound_after_its_repair_has_begun(listed, progress, spent):
+    first = irpps.solve(irpps.load_parts(listed("order,product\nA,Valve"), SHOP), **QUICK)
+    now = max(3, *(row.end.high for row in irpps.pick(first).schedule if row.part == "A seat"))
+    for _ in range(2):
+        update = listed("order,findings\nA,seat: ok")
+        irpps.verify(first := irpps.replan(first, now, update_parts=update, progress=progress, **QUICK))
+        own = [(one.operation, one.state) for one in first.history.work if one.part == "A seat"]
+        assert own == [(name, "aborted") for name in spent]
+
+
+def test_a_whole_order_is_held_and_let_go(listed):
+    first = irpps.solve(
+        irpps.load_parts(listed("order,product,quantity\nA,Valve,1\nB,Valve,2"), SHOP), **QUICK
+    )
+    held = irpps.replan(first, 0, hold=["order:A:30", "B:50"], **QUICK)
+    assert held.history.held == {one.id: 30 if one.order == "A" else 50 for one in first.instance.parts}
+    assert len([one for one in held.notes if "held until" in one]) == 2
+    assert set(irpps.replan(held, 0, lift="B", **QUICK).history.held.values()) == {30}
+    assert any("name 'order:A'" in one for one in irpps.replan(first, 0, hold="A:30", **QUICK).notes)

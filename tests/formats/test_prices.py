@@ -215,3 +215,52 @@ def test_each_price_holds_from_the_start_of_its_period(read, header, row):
 def test_numbered_hours_are_not_guessed(read):
     with pytest.raises(InputError, match="type each row's start, as in 13:00"):
         read("Date,Hour,EUR/MWh\n2024-03-30,1,5\n2024-03-30,2,6\n")
+
+
+@pytest.mark.parametrize(
+    ("unit", "price"),
+    [
+        *((cents, 0.06) for cents in ("c€", "ct€", "EURct", "ct EUR", "centimes d'euro", "GBp", "gr", "Rp.")),
+        *((whole, 6) for whole in ("€", "GBP", "PLN", "euro", "R$")),
+    ],
+)
+def test_hundredths_and_whole_money(read, unit, price):
+    assert read(f"time,price ({unit}/kWh)\n2024-03-30 00:00,6\n").prices == ((0, price),)
+
+
+def test_money_that_is_not_known_gets_a_note(read):
+    with pytest.warns(Note, match="'fillér' is taken for whole money"):
+        read("time,price (fillér/kWh)\n2024-03-30 00:00,6\n")
+
+
+@pytest.mark.parametrize(
+    ("head", "zone", "hours_later"),
+    [
+        ("time,zone,EUR/MWh", "UTC,", 1),
+        ("All times are UTC\ntime,EUR/MWh", "", 1),
+        ("MTU (EET/EEST),EUR/MWh", "", -1),
+        ("Date (GMT+3),EUR/MWh", "", -2),
+        ("time,zone,EUR/MWh", "CET,", 0),
+    ],
+)
+def test_a_time_zone_counts_wherever_it_is_named(read, head, zone, hours_later):
+    text = head + "".join(f"\n2024-03-30 {hour:02}:00,{zone}{hour}" for hour in range(12))
+    tariff = read(text, "2024-03-30 05:00", time_zone="Europe/Berlin")
+    assert tariff.price_at(0) == pytest.approx((5 - hours_later) / 1000)
+    if "UTC" in text:
+        with pytest.raises(InputError, match="--time-zone"):
+            read(text)
+
+
+def test_a_column_for_each_hour_is_not_taken_for_a_zone(read):
+    with pytest.raises(InputError, match="give each time a row"):
+        read("Date,00:00,01:00\n2024-03-30,1,2\n", zone="01:00", unit="EUR/MWh")
+
+
+def test_tomorrows_prices_follow_on_todays_and_old_ones_are_pointed_out(tmp_path):
+    (path := tmp_path / "prices.csv").write_text("time,EUR/MWh\n2024-03-31 00:00,50\n2024-03-31 01:00,70\n")
+    priced = irpps.load_tariff(path, shop().replace(tariff=Tariff([(0, 0.3), (12, 0.4)])), now=13)
+    assert priced.tariff.prices[:4] == ((0, 0.3), (12, 0.4), (24, 0.05), (25, 0.07))
+    irpps.save_instance(priced, tmp_path / "shop.json")
+    with pytest.warns(Note, match="prices end before the new origin"):
+        irpps.load_instance(tmp_path / "shop.json", origin="2024-04-08 00:00")

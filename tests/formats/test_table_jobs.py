@@ -76,6 +76,11 @@ def test_a_fault_is_named_with_its_place(load, table, old, new, message):
         load(table, old, new)
 
 
+def test_a_night_shift_is_one_working_day(load):
+    nights = load("shifts", "08:00,17:00,12:00-13:00", "22:00,06:00,")
+    assert nights.operation["Plate"].options[0].time == Interval(2 * 8 * 60, 3 * 8 * 60)
+
+
 def test_plain_days_of_outside_work_get_a_note(load):
     with pytest.warns(Note, match="a day is 24 hours.*type 'working days'"):
         assert (

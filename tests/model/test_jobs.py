@@ -174,6 +174,26 @@ def test_a_set_up_by_hand_waits_for_its_person_and_is_paid():
     assert (times(plan), plan.objectives["cost"]) == ([(1, 5), (2, 6)], Interval(14))
 
 
+@pytest.mark.parametrize(("threshold", "gap"), [(3, 5), (None, 2 * 16)])
+def test_a_machine_idles_or_is_switched_off_while_its_set_up_waits_for_the_next_shift(threshold, gap):
+    options = {"x": [Option("M", 7.5, staff="Ann")], "y": [Option("M", 1, staff="Ann")]}
+    rules = {"calendars": [DAY], "staff": [Person("Ann", "Day")], "setups": [Setup("y", 1, attended=True)]}
+    instance = shop([Machine("M", 10, 2, threshold, 5)], options, {"A": "x", "B": "y"}, **rules)
+    plan = played(instance, ("A", "x", "Ann"), ("B", "y", "Ann"))
+    assert (times(plan), plan.objectives["energy"]) == ([(0, 7.5), (24.5, 25.5)], Interval(85 + 2 + gap))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_compiled_equals_plain_in_generated_shops_with_every_rule(seed):
+    """They are larger than those that Hypothesis draws, and so meet more ends of shifts."""
+    instance = irpps.generate(6, 6, seed=seed, rules="everything")
+    toolbox = irpps.ensga2(instance := instance.replace(tariff=irpps.Tariff([(0, 1), (7, 3), (19, -1)], 24)))
+    for _ in range(5):
+        plan = toolbox.problem.decode(toolbox.individual().genes, OBJECTIVES)
+        plain = irpps.replay(instance, plan.schedule, OBJECTIVES).objectives
+        assert plan.objectives == {name: pytest.approx(tuple(one)) for name, one in plain.items()}
+
+
 def press():
     options = {
         "a": [Option("M", 2, staff=["Ann", "Bo"], also=[["Ann", "Bo"], ["Jig"]])],

@@ -236,3 +236,30 @@ def test_a_replan_keeps_what_waits_and_counts_the_whole_days_bill():
         assert whole.low == pytest.approx(first.scores[0][0])
     flat = irpps.replan(first, 5, tariff=Tariff([(0, 1)]), generations=2, workers=1)
     assert irpps.pick(flat, "bill").objectives["makespan"].high == 10
+
+
+@pytest.mark.parametrize("cancelled", "AB")
+def test_a_batch_stays_held_whichever_part_is_cancelled(cancelled):
+    oven = shop([Machine("M", 1, capacity=2)], {"a": {"M": 2}}, dict.fromkeys("AB", "a"), tariff=NIGHTS)
+    first = solved(oven.replace(parts=[one.replace(release=8) for one in oven.parts]), objectives="bill")
+    later = irpps.replan(first, 1, cancel=cancelled, freeze=40, generations=1, workers=1)
+    assert first.solutions[0].schedule[0].start.low > 8
+    assert later.scores[0][0] == pytest.approx(first.scores[0][0])
+
+
+def test_a_new_tariff_leaves_the_past_its_prices():
+    line = shop([Machine("M", 1)], {"a": {"M": 2}}, dict.fromkeys("AB", "a"), tariff=Tariff([(0, 1)]))
+    first = solved(line, objectives="makespan")
+    for dear in (Tariff([(0, 9)]), Tariff([(0, 9), (12, 5)], 24)):
+        later = irpps.replan(first, 2, tariff=dear, generations=1, workers=1)
+        assert irpps.whole_day(later).together.objectives["bill"] == (2 + 18, 2 + 18)
+        assert later.instance.tariff.price_at(24 * 90 + 13) == dear.price_at(13)
+
+
+def test_no_delay_lets_go_of_the_old_plans_waits():
+    parts = {"B": {"release": 4, "due": 5}}
+    oven = shop([Machine("M", 1, 100)], {"a": {"M": 1}}, dict.fromkeys("AB", "a"), parts)
+    first = solved(oven, objectives="energy,makespan", delay=True)
+    assert any(row.not_before for plan in first.solutions for row in plan.schedule)
+    later = irpps.replan(first, 1, pick="makespan", delay=False, generations=1, workers=1)
+    assert not any(row.not_before for plan in later.solutions for row in plan.schedule)

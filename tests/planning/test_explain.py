@@ -87,7 +87,7 @@ def test_after_a_breakdown_the_machine_is_named_even_if_the_order_does_not_need_
     new = irpps.replan(planned(["AM", "BN"], [Person("Ann")]), 0, down={"M": 10}, **QUICK)
     story = irpps.explain(new, "B", "carry-on").orders["B"]
     assert story.hours == {("machine", "M"): 10, ("person", "Ann"): 5, ("work", ""): 2}
-    assert "10 h waiting for M (DOWN; behind A)" in story.cause
+    assert "10 h waiting for M (DOWN for 10 h; behind A)" in story.cause
 
 
 @given(any_shops(), st.sampled_from([None, 0.2, 0.6]))

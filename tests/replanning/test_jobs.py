@@ -228,3 +228,8 @@ def test_a_day_that_runs_as_planned_keeps_its_times_and_totals(instance, twentie
         assert not kept - planned
         for name in OBJECTIVES:
             assert day.together.objectives[name][:] == pytest.approx(first.objectives[name][:]), name
+
+
+def test_a_part_that_is_only_ticked_has_the_times_of_its_batch():
+    later = replanned(oven(), 6, progress=[("A", "a", "M", 1, 4.5), ("B", "a", "M", None, "x")])
+    assert {(work.start, work.end.high) for work in later.history.work} == {(1, 4.5)}

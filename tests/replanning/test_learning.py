@@ -50,6 +50,11 @@ def test_a_forgotten_clock_out_changes_nothing(count):
     assert "forgotten clock-out: 7 h for 'Weld'" in str(found)
 
 
+def test_two_forgotten_clock_outs_among_four_times_are_left_out():
+    found = irpps.learn(SHOP, welds([0.6, 0.7, 8, 8.3]))
+    assert weld_range(found) == weld_range(irpps.learn(SHOP, welds([0.6, 0.7])))
+
+
 def test_a_replan_and_its_list_give_open_time_once_and_no_assumed_time(tmp_path, command):
     first = irpps.solve(SHOP, generations=1, workers=1)
     irpps.export_plan(first, tmp_path / "list.xlsx")

@@ -1,5 +1,7 @@
 """The floor's records as they are, and a shop that changes. The times are worked out by hand."""
 
+import csv
+
 import pytest
 
 import irpps_deap as irpps
@@ -208,3 +210,72 @@ def test_the_first_copy_of_a_machine_is_the_old_one_and_stays_down(first):
     two = with_copies(first.instance, {"Lathe": ["Lathe#1", "Lathe#2"]})
     new = replanned(replanned(first, 2, STRIPPED, down={"Lathe": 30}), 3, shop=two)
     assert [new.instance.machine[name].ready.low for name in ("Lathe", "Lathe#2")] == [30, 3]
+
+
+def history_of(result, part):
+    return [(one.operation, one.start, one.state) for one in result.history.work if one.part == part]
+
+
+def test_rework_that_the_floor_has_begun_takes_the_first_tries_place(first):
+    built = [("B", "Build", "Build bench", 5, 5.5), ("B", "Test", "Test rig", 5.5, 6)]
+    again = replanned(first, 7.25, [*built, ("B", "Build", "Build bench", 7, None)])
+    assert history_of(again, "B") == [
+        ("Build", 5, "aborted"),
+        ("Test", 5.5, "aborted"),
+        ("Build", 7, "running"),
+    ]
+    assert to_come(again, "B") == ["Test"]
+    both = replanned(
+        first, 9, [*built, ("B", "Build", "Build bench", 7, 7.5), ("B", "Test", "Test rig", 7.5, 8)]
+    )
+    assert history_of(both, "B")[2:] == [("Build", 7, "done"), ("Test", 7.5, "done")]
+    piece = replanned(
+        first, 9, [*built, ("B seat", "Lap", "Lapper", 3, 3.5), ("B seat", "Lap", "Lapper", 7, 7.5)]
+    )
+    assert notes(piece, "CHECK what was done again") and not notes(both, "CHECK")
+
+
+def test_work_that_is_clocked_out_for_the_night_is_one_try(first):
+    new = replanned(
+        first, 24.1, [("A core", "Strip", "Strip bench", *times) for times in ((15.8, 16), (24, None))]
+    )
+    assert history_of(new, "A core") == [("Strip", 15.8, "running")]
+
+
+def test_an_early_bird_began_at_time_0(first):
+    for start in ("05:50", "2027-03-01 05:50"):
+        new = replanned(first, 2, [("A core", "Strip", "Strip bench", start, "06:20")])
+        assert history_of(new, "A core") == [("Strip", 0, "done")]
+    with pytest.raises(InputError, match="before the shop's origin"):
+        replanned(first, 2, [("A core", "Strip", "Strip bench", "2027-02-28 05:50", "06:20")])
+
+
+@pytest.mark.parametrize("time", [26, 34])
+def test_a_pin_to_a_time_takes_whoever_is_on_shift(first, time):
+    new = replanned(first, 0, pin=f"A body:Weld@{time}")
+    assert {row.start for row in rows_of(new, "A body", "Weld")} == {(time, time)}
+
+
+def ticked(result, path, *steps):
+    irpps.export_plan(result, path)
+    rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+    with path.open("w", newline="") as file:
+        (writer := csv.DictWriter(file, rows[0])).writeheader()
+        writer.writerows(
+            row | {"actual_end": "x" * ((row["part"], row["operation"]) in steps)} for row in rows
+        )
+    return path
+
+
+def test_an_empty_row_of_an_older_list_undoes_what_was_assumed(first, tmp_path):
+    assumed = irpps.replan(first, 0.1, generations=1, workers=1)
+    assert [one.state for one in assumed.history.work] == ["running"]
+    new = irpps.replan(assumed, 5, progress=ticked(first, tmp_path / "list.csv"), generations=1, workers=1)
+    assert not new.history.work
+
+
+def test_a_step_that_an_older_list_lacks_is_not_implied_in_silence(first, tmp_path):
+    path = ticked(first, tmp_path / "list.csv", ("B stem", "Polish"))
+    changed = replanned(first, 0, update_parts={"B stem": {"defects": {"Stem": "worn"}}})
+    (note,) = notes(irpps.replan(changed, 5, progress=path, generations=1, workers=1), "CHECK")
+    assert "'Nitride' of 'B stem'" in note and "Strip" not in note

@@ -63,6 +63,12 @@ def test_a_selection_has_all_that_may_go_on_that_day(week, tmp_path, day):
     assert pd.read_csv(tmp_path / "list.csv")["part"].tolist() == [row.part for row in rows] != []
 
 
+def test_a_closed_day_has_no_work(week, tmp_path):
+    assert any(row.start.low < 120 and row.end.high > 168 for row in irpps.pick(week).schedule)
+    irpps.export_plan(week, tmp_path / "list.csv", day="Sat")
+    assert set(pd.read_csv(tmp_path / "list.csv")["machine"]) <= {"Hardener"}
+
+
 def test_each_order_has_one_route_card(week, tmp_path):
     irpps.export_plan(week, tmp_path / "all.xlsx")
     assert len(openpyxl.load_workbook(tmp_path / "all.xlsx")["route cards"].row_breaks) == 31

@@ -1,16 +1,18 @@
 """Finding the times and the prices in a price list."""
 
 import re
+from datetime import tzinfo
 from typing import NamedTuple
 
 from irpps_deap.errors import InputError, shown
 from irpps_deap.formats.cells.grid import HEADER_ROWS, Grid, Line
-from irpps_deap.formats.price_lists.stamps import stamp_in
+from irpps_deap.formats.price_lists.stamps import stamp_in, zone_in
 from irpps_deap.formats.records.prices import price_unit
 from irpps_deap.model.text import listed
 from irpps_deap.model.units.values import Cell, Number
 
 _NUMBER = re.compile(r"[-−–(]?[€£$]? ?[-−–(]?\d[\d.,' ]*(?:[eE][-+]?\d+)? ?[€£$]?\)?")
+_CLOCK = re.compile(r"(?<![-+\d])\d\d?:\d\d")
 
 _STARTS = {"start", "from", "begin", "beginning", "von"}
 _ENDS = {"end", "ending", "to", "until", "bis", "ende"}
@@ -20,6 +22,15 @@ class PriceTable(NamedTuple):
     lines: list[Line]  # Below the header.
     headers: dict[int, str]
     times: int  # The position of the column of times.
+    above: list[Line]  # The header, and any titles.
+
+    @property
+    def zone(self) -> tzinfo | None:
+        """From the header of the times, from a column of its own, or from a title."""
+        titles = (one for one in self.above if len(one.cells) == 1)
+        cells = (cell for line in (self.lines[0], *titles) for cell in line.cells.values())
+        texts = (cell for cell in cells if isinstance(cell, str) and not _CLOCK.search(cell))
+        return next(filter(None, map(zone_in, (self.headers[self.times], *texts))), None)
 
     @property
     def gives_ends(self) -> bool:
@@ -50,7 +61,8 @@ def price_table(grid: Grid) -> PriceTable | None:
             positions = sorted({position for one in (*above, line) for position in one.cells})
             texts = {at: " ".join(str(one.cells.get(at, "")) for one in above).strip() for at in positions}
             headers = {at: text or f"column {at + 1}" for at, text in texts.items()}
-            return PriceTable(grid.lines[index:], headers, min(dated, key=lambda at: _is_an_end(headers[at])))
+            times = min(dated, key=lambda at: _is_an_end(headers[at]))
+            return PriceTable(grid.lines[index:], headers, times, grid.lines[:index])
     return None
 
 
@@ -63,6 +75,8 @@ def price_column(table: PriceTable, zone: str | None) -> int:
     filled = [at for at in table.headers if any(is_number(line.cells.get(at, "")) for line in table.lines)]
     priced = {at: table.headers[at] for at in filled if at != table.times}
     priced = {at: text for at, text in priced.items() if zone or price_unit(text)} or priced
+    if sum(bool(_CLOCK.match(text)) for text in priced.values()) > 1:
+        raise InputError("it has a column for each time of day; give each time a row, with its price")
     wanted = (zone or "").casefold()
     matching = [at for at, text in priced.items() if wanted in (_name(text).casefold(), text.casefold())]
     matching = matching or [at for at, text in priced.items() if wanted in text.casefold()]

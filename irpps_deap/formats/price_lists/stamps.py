@@ -22,7 +22,12 @@ from irpps_deap.model.units.values import Cell, Clock, Date
 
 _OFFSET = re.compile(r"(?<=\d)(?:\.0+)? ?(?:(Z|UTC|GMT)|([+-])(\d\d):?(\d\d))$")
 _UNTIL = re.compile(r" [-–] .*| \([A-Z]+\)")
-_IN_UTC, _CENTRAL = re.compile(r"(?i)(utc|gmt)(?![a-z]| ?[+-])"), re.compile(r"\b(CES?T|MES?Z)\b")
+_ZONES = {
+    "CES?T|MES?Z": "Europe/Berlin",
+    "EES?T|OES?Z": "Europe/Helsinki",
+    "WES?T|BST": "Europe/Lisbon",  # Its clock is London's too.
+}
+_FROM_UTC = re.compile(r"(?i)(?:utc|gmt)(?: ?([+-])(\d\d?)(?::?(\d\d))?)?(?![a-z])")
 
 
 class Stamp(NamedTuple):
@@ -71,12 +76,21 @@ def zone_named(name: str) -> tzinfo:
     return ZoneInfo(names[name.casefold()])
 
 
-def on_the_wall(moments: Sequence[datetime], header: str, zone: tzinfo | None) -> list[datetime]:
-    """`header` is that of their column. `zone` is the shop's."""
+def zone_in(text: str) -> tzinfo | None:
+    """The one that a header, a cell or a title names."""
+    if name := next((name for words, name in _ZONES.items() if re.search(rf"\b({words})\b", text)), None):
+        return ZoneInfo(name)
+    if not (found := _FROM_UTC.search(text)):
+        return None
+    offset = timedelta(hours=int(found[2] or 0) % 24, minutes=int(found[3] or 0) % 60)
+    return timezone(-offset if found[1] == "-" else offset)
+
+
+def on_the_wall(moments: Sequence[datetime], source: tzinfo | None, zone: tzinfo | None) -> list[datetime]:
+    """`source` is the zone that their list names, and `zone` is the shop's."""
     offsets = {moment.utcoffset() for moment in moments}
-    source = UTC if _IN_UTC.search(header) else ZoneInfo("Europe/Berlin") if _CENTRAL.search(header) else None
     if not zone:
-        if offsets == {timedelta()} or (source is UTC and offsets == {None}):
+        if offsets == {timedelta()} or (source == UTC and offsets == {None}):
             raise InputError(
                 "its times are in UTC; give the shop's time zone, as in --time-zone Europe/London"
             )

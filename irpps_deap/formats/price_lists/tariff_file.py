@@ -89,11 +89,14 @@ def _usual_step(moments: list[datetime]) -> timedelta:
     return max(steps, key=steps.__getitem__, default=_HOUR)
 
 
-def _ending(prices: Prices, now: datetime) -> tuple[datetime, float]:
-    """When the last price ends, and the mean of the last week. Holes from `now` on are pointed out."""
+def _ending(prices: Prices, now: datetime, lead: timedelta) -> tuple[datetime, float]:
+    """When the last price ends, and the mean of the last week. Holes from `now` on are pointed out.
+
+    The list may begin up to `lead` after now.
+    """
     moments = list(prices)
     end = moments[-1] + (step := _usual_step(moments[-200:]))
-    if not moments[0] <= now < end:
+    if not moments[0] - lead <= now < end:
         span = f"{datetime_text(moments[0])} to {datetime_text(end)}"
         raise InputError(f"its prices are for {span}, and the plan begins at {datetime_text(now)}")
     holes = [
@@ -115,7 +118,7 @@ def _may_skip(moment: datetime) -> bool:
 
 
 def _tariff(prices: Prices, shop: Instance, axis: Axis, now: float) -> Tariff:
-    end, mean = _ending(prices, axis.date(now))
+    end, mean = _ending(prices, axis.date(now), WEEK if shop.tariff else timedelta())
     unit = shop.units.get("energy", "unit")
     assumed = f"the mean of the last week, {number_text(mean)} a {unit}"
     note(f"the prices end at {datetime_text(end)}; from then on, the price is taken to be {assumed}")
@@ -145,7 +148,7 @@ def load_tariff(
     """`instance` with the prices of a file (.csv or .xlsx) in place of its tariff.
 
     `zone` names the column, `unit` is one such as "p/kWh", and `time_zone` is the shop's. Each is needed only
-    where the file leaves it open. The prices must cover `now`.
+    where the file leaves it open. The prices must cover `now`, unless they follow on the shop's own.
     """
     units, clock = Units.of(instance.units), stamps.zone_named(time_zone) if time_zone else None
     with at(path):
@@ -172,7 +175,7 @@ def load_tariff(
             note("the list's times are the ends of its periods, so each price holds until its row's time")
             step = _usual_step(sorted(set(moments)))
             moments = tuple(moment - step for moment in moments)
-        local = stamps.on_the_wall(moments, table.headers[table.times], clock)
+        local = stamps.on_the_wall(moments, table.zone, clock)
         return instance.replace(
             tariff=_tariff(_one_each(local, list(prices), axis.origin), instance, axis, now)
         )

@@ -10,7 +10,7 @@ from irpps_deap.errors import InputError, at, note, require_known, require_whole
 from irpps_deap.formats.cells.columns import Column, Layout, plain_name
 from irpps_deap.formats.records.id_lists import ids_cell, known_ids
 from irpps_deap.formats.records.record import Record, note_near_twins
-from irpps_deap.formats.tables.findings import Finding, Modes, read_findings, with_finding
+from irpps_deap.formats.tables.findings import Finding, Inspection, Modes, read_findings
 from irpps_deap.formats.tables.layouts import ORDERS
 from irpps_deap.model.shop.entities import Part
 from irpps_deap.model.shop.fields import fields_of
@@ -111,14 +111,15 @@ def order_parts(
     with at(f"order {shown(order)}"):
         require_known("product", product, instance.product)
         parts = _new_parts(instance.product[product], order, quantity)
+        inspection = Inspection(parts, order, instance.modes, [instance.product[product]])
         for finding in (findings or {}).items():
-            parts = with_finding(parts, order, finding, instance.modes)
+            inspection.add(finding)
         terms = {
             "due": None if due is None else read_flag(due, DUE, instance),
             "release": release if isinstance(release, tuple) else read_flag(release, READY, instance),
             "priority": priority,
         }
-        return _with_terms(parts, terms, bool(findings) if inspected is None else inspected)
+        return _with_terms(inspection.parts(), terms, bool(findings) if inspected is None else inspected)
 
 
 def _changes(old: Part | None, new: Part) -> dict[str, Any]:
@@ -144,6 +145,11 @@ def _usual_parts(
     elif old and ({one.id for one in new} != {one.id for one in old} if new else quantity is not None):
         record.blame("order", f"{shown(name)} is planned with another product or quantity; enter a new order")
     return list(old) or new
+
+
+def clears_due_date(record: Record) -> bool:
+    cell = record.cells.get(record.positions.get("due", -1))
+    return isinstance(cell, str) and cell.casefold() in ("none", "never")
 
 
 def _findings(record: Record) -> Iterable[tuple[str, Finding]]:
@@ -176,12 +182,15 @@ def order_fields(
             _usual_parts(record, products, list(old.values()), len(fields)),
             list(_findings(record)),
         )
+        meant = (one for one in (products or {}).values() if record.get("product") in (None, one.id))
+        inspection = Inspection(parts, name, modes, meant)
         for column, finding in findings if parts else ():
             with record.blaming(column):
-                parts = with_finding(parts, name, finding, modes)
+                inspection.add(finding)
         inspected, terms = record.flag("inspected"), record.given("release", "due", "priority")
+        terms |= {"due": None} if clears_due_date(record) else {}
         with record.blaming("order"):
-            parts = _with_terms(parts, terms, bool(findings) if inspected is None else inspected)
+            parts = _with_terms(inspection.parts(), terms, bool(findings) if inspected is None else inspected)
             if twin := next(
                 (one.id for one in parts if one.id not in old and (one.id in taken or one.id in fields)), None
             ):

@@ -13,7 +13,7 @@ from irpps_deap.formats.records.declared_fields import read_fields
 from irpps_deap.formats.records.id_lists import read_ids
 from irpps_deap.formats.records.record import Record, note_near_twins
 from irpps_deap.formats.tables.layouts import ORDERS, PARTS
-from irpps_deap.formats.tables.orders import PartFields, order_fields, orders_layout
+from irpps_deap.formats.tables.orders import PartFields, clears_due_date, order_fields, orders_layout
 from irpps_deap.formats.tables.outliers import note_out_of_scale
 from irpps_deap.formats.tables.sources import grids_in, read_table
 from irpps_deap.formats.tables.waits import add_waits
@@ -25,7 +25,6 @@ from irpps_deap.model.text import counted, listed
 from irpps_deap.model.units.values import Number
 
 _DEFECT = ("feature", "failure_mode")
-_NO_DUE_DATE = ("none", "never")
 
 
 def _multiplied(parts: PartFields, records: Sequence[Record], known: Mapping[str, Part]) -> PartFields:
@@ -132,12 +131,12 @@ def _update_layout(grid: Grid, instance: Instance) -> Layout:
 def _read_changes(records: Sequence[Record], parts: PartFields, known: Mapping[str, Part]) -> None:
     """Clear due dates. A list without defects cannot bring a new part, so there an unknown one is a slip."""
     for record in records:
-        name, cell = record.get("part"), record.cells.get(record.positions.get("due", -1))
+        name = record.get("part")
         if "feature" not in record.positions and name and name not in known:
             record.blame(
                 "part", f"{unknown('part', name, known)}; a new one needs a feature and a failure_mode"
             )
-        if name in known and name in parts and isinstance(cell, str) and cell.casefold() in _NO_DUE_DATE:
+        if name in known and name in parts and clears_due_date(record):
             if parts[name].setdefault("due", None) is not None:
                 record.blame("due", f"another row gives part {shown(name)} a due date")
 

@@ -22,6 +22,7 @@ from irpps_deap.model.units.numbers import units_of
 
 _WORKING_DAYS = re.compile(r"\b(?:working|work|business)[ -]?days?\b", re.IGNORECASE)
 _SECONDS_A_DAY = 86_400
+_MOST_SHIFTS = 21
 
 
 class WorkingDays:
@@ -84,12 +85,17 @@ def _open_a_day(machine: str, calendar: Calendar | None, origin: datetime | None
         Hours([calendar.replace(closed=())]),
         range(min(MOST_PERIODS, math.ceil(calendar.period / day))),
     )
-    lengths = [
-        one for n in days if (one := hours.open_time(midnight + n * day, midnight + (n + 1) * day)) > ROUNDING
-    ]
-    if not lengths or max(lengths) - min(lengths) > ROUNDING:
-        spread = " to ".join(number_text(24 * pick(lengths, default=0) / day) for pick in (min, max))
-        raise InputError(
-            f"the working days of {shown(calendar.id)} last from {spread} h; give this time in hours of work"
-        )
-    return lengths[0]
+
+    def lengths(first: float) -> list[float]:
+        return [
+            one for n in days if (one := hours.open_time(first + n * day, first + (n + 1) * day)) > ROUNDING
+        ]
+
+    # A night shift is one working day, so days may also count from the start of a shift.
+    for own in map(lengths, (midnight, *(begin for begin, _ in calendar.open[:_MOST_SHIFTS]))):
+        if own and max(own) - min(own) <= ROUNDING:
+            return own[0]
+    spread = " to ".join(number_text(24 * pick(lengths(midnight), default=0) / day) for pick in (min, max))
+    raise InputError(
+        f"the working days of {shown(calendar.id)} last from {spread} h; give this time in hours of work"
+    )

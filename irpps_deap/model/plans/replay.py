@@ -14,6 +14,7 @@ from irpps_deap.model.plans.timing import Floor, Plan, Timed
 from irpps_deap.model.plans.validity import check_plan
 from irpps_deap.model.shop.entities import Machine, Part
 from irpps_deap.model.shop.instance import Instance
+from irpps_deap.model.tolerances import INSTANT
 
 LOW, HIGH = 0, 1
 
@@ -34,12 +35,12 @@ def finish_of(part: Part, end: float) -> Finish:
 def _book(instance: Instance, machine: Machine, timed: Timed, side: Side) -> None:
     """A job, with the set-up and the gap before it."""
     tally, job, setting_up = side.tally, timed.job, timed.setup_duration
-    # The gap is drawn from the end of the set-up, unless that had to wait too.
-    begin = timed.prepared if timed.setup_start <= timed.free or not instance.has_jobs else timed.free
+    # The gap is drawn from the end of the set-up, unless that waited or paused while the machine was open.
+    hours, begin = instance.hours(machine.id), timed.prepared
+    if instance.has_jobs and hours.open_time(timed.free, begin) > setting_up + INSTANT:
+        begin = timed.free
     if machine.id in tally.loads and timed.start > begin:
-        idle = instance.hours(machine.id).open_time(begin, timed.start) - setting_up * (
-            begin < timed.prepared
-        )
+        idle = hours.open_time(begin, timed.start) - setting_up * (begin < timed.prepared)
         side.gaps.append(gap_of(machine, begin, timed.start, idle))
         tally.energy += side.gaps[-1].energy
     tally.energy += timed.duration * job.power

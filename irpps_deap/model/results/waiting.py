@@ -39,19 +39,25 @@ def _saving_line(result: Front, title: str, plan: Solution) -> str:
     return f"In {title}, holding back {held} saves {' and '.join(gains) or 'nothing'}{added}."
 
 
+def _waits(plan: Solution) -> bool:
+    return any(row.not_before for row in plan.schedule)
+
+
 def saving_text(result: Front, plan: Solution | None) -> str:
     """For a plan or, by default, for those that are cheapest and that the shop would pick."""
     if not result.goal.delays or result.decoder or not result.solutions:
         return ""
-    named, lines = highlights(result), []
+    named = highlights(result)
     titles = (
         "least bill" if result.goal.counts_bill else "lowest energy",
         result.instance.pick or "balanced",
     )
     chosen = [plan] if plan else [result.solutions[named[title]] for title in titles if title in named]
-    for number, one in enumerate(result.solutions, 1):
-        if any(one is other for other in chosen) and any(row.not_before for row in one.schedule):
-            lines.append(_saving_line(result, f"plan {number}", one))
+    waiting = [at for at in sorted({*named.values()}) if _waits(result.solutions[at])]
+    shown = [
+        at for at, one in enumerate(result.solutions) if _waits(one) and any(one is own for own in chosen)
+    ]
+    lines = (_saving_line(result, f"plan {at + 1}", result.solutions[at]) for at in shown or waiting[:1])
     return "\n".join(lines) or "Holding work back saves nothing in the plans that stand out."
 
 

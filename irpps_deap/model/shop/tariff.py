@@ -1,5 +1,6 @@
 """The price of energy over time."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
@@ -15,6 +16,7 @@ from irpps_deap.model.size_limits import check_count
 from irpps_deap.model.tolerances import INSTANT
 
 Price = tuple[float, float]  # A time, and the price of a unit of energy from then on.
+_WRITTEN_PERIODS = 100
 
 
 def _price(value: Any) -> Price:
@@ -90,6 +92,13 @@ class Tariff(Entity):
                     return
                 if time > begin + INSTANT:
                     yield time, price
+
+    def after(self, earlier: "Tariff", time: float) -> "Tariff":
+        """With another's prices until a time. Prices that repeat are written out far beyond any plan."""
+        if list(self.steps(0, time)) == list(earlier.steps(0, time)) or not time:
+            return self
+        span = _WRITTEN_PERIODS * (self.period or math.inf)
+        return Tariff([*earlier.steps(0, time), *self.steps(time, (2 + time // span) * span)])
 
 
 def as_tariff(value: Any) -> Tariff:

@@ -76,7 +76,7 @@ def _order_lines(story: Story, shop: Instance) -> Iterator[str]:
     times = time_by_cause(chain)
     rows = [[title_of(cause), span_text(time, shop)] for cause, time in times]
     lines = text_table([*rows, ["in all", span_text(chain[-1].end - chain[0].begin, shop)]]).splitlines()
-    remarks = [*(details(chain, cause, story.order) for cause, _ in times), ""]
+    remarks = [*(details(chain, cause, story.order, shop) for cause, _ in times), ""]
     yield from (f"  {line}   {remark}".rstrip() for line, remark in zip(lines, remarks))
     yield "\nThe steps that decide its end:"
     for (part, operation), group in groupby(chain, key=lambda one: (one.part, one.operation)):

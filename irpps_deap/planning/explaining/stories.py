@@ -33,8 +33,8 @@ _TITLES = {
     "person": "waiting for {}",
 }
 _STATES = {
-    "down": "DOWN",
-    "absent": "ABSENT",
+    "down": "DOWN for {}",
+    "absent": "ABSENT for {}",
     "blocked": "blocked",
     "set-up": "being set up",
     "not ready": "not yet available",
@@ -75,14 +75,15 @@ def as_shown(stretches: Iterable[Stretch], shop: Instance) -> list[Stretch]:
     return [one for one in moved if one.end > one.begin]
 
 
-def details(stretches: Sequence[Stretch], cause: Cause, order: str) -> str:
+def details(stretches: Sequence[Stretch], cause: Cause, order: str, shop: Instance) -> str:
     """Such as "behind WO3, WO7", with the longest waits first."""
     own, ahead = [one for one in stretches if cause_of(one) == cause], Counter[str]()
     for one in own:
         ahead.update(dict.fromkeys(one.behind, one.end - one.begin))  # type: ignore[arg-type]
     names = ["its own parts" if name == order else name for name, _ in ahead.most_common()]
+    times = {state: sum(one.end - one.begin for one in own if one.state == state) for state in _STATES}
     return "; ".join(
-        [_STATES[state] for state in _STATES if any(one.state == state for one in own)]
+        [_STATES[state].format(span_text(time, shop)) for state, time in times.items() if time]
         + [f"{'with' if cause[0] == 'batch' else 'behind'} {listed(names, 3)}"] * bool(names)
     )
 
@@ -147,9 +148,11 @@ class Stories:
         return rows
 
     def missed(self) -> list[str]:
-        """The orders that are late or at risk, the latest first. Those that are finished come last."""
+        """The late orders, then those at risk, each with the latest first. Finished ones come last."""
         own = {name: one for name, one in self.due.items() if not one.is_on_time}
-        return sorted(own, key=lambda name: (own[name].done, own[name].due - own[name].end.high))
+        return sorted(
+            own, key=lambda name: ((one := own[name]).done, not one.is_late, one.due - one.end.high)
+        )
 
     def _alone(self, order: str) -> tuple[Stretch, ...]:
         """The chain if the order had the shop to itself, with the work of shared parts that it waits for."""
@@ -175,7 +178,7 @@ class Stories:
             + f" ({more})" * bool(more and cause[0] != "closed")
             for cause, time in times
             if time >= times[0][1] / 4
-            for more in [details(shown, cause, order)]
+            for more in [details(shown, cause, order, self.shop)]
         )
 
     def of(self, order: str) -> Story:

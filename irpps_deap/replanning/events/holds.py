@@ -16,6 +16,14 @@ from irpps_deap.replanning.events.stoppages import Owner
 _KINDS = ("part", "machine", "person")
 
 
+def _wholes(shop: Instance) -> dict[str, list[str]]:
+    """The parts of each order, as "order:WO7" and, unless a part has that name, as "WO7"."""
+    parts = {name: [one.id for one in own] for name, own in shop.orders.items()}
+    return {
+        key: own for name, own in parts.items() for key in (name, f"order:{name}") if key not in shop.part
+    }
+
+
 def read_lifts(lift: Ids, before: History, now: float) -> tuple[set[Owner], list[str]]:
     """Whose holds and stoppages end now, and notes. A shared id is told apart as in "machine:7"."""
     shop, lifted, notes = before.instance, set[Owner](), []
@@ -26,14 +34,19 @@ def read_lifts(lift: Ids, before: History, now: float) -> tuple[set[Owner], list
         if until > now and key not in before.timed
     }
     pending |= {one[:2] for one in before.stoppages if one.until is None or one.until > now}
+    wholes = _wholes(shop) if each(lift) else {}
     for entry in each(lift):
+        if held := pending.intersection(("part", name) for name in wholes.get(str(entry), ())):
+            lifted |= held
+            notes.append(f"The holds of {shown(entry)} are lifted.")
+            continue
         with at(place("lift", entry)):
             kind, _, name = str(entry).partition(":")
             named = [(one, entry) for one in _KINDS if entry in getattr(shop, one)]
             if not named and kind in _KINDS and name:
                 require_known(kind, name, getattr(shop, kind))
                 named = [(kind, name)]
-            if not named:
+            if not named and entry not in wholes:
                 require_known("part, machine or person", entry, [*shop.part, *shop.machine, *shop.person])
             if len(meant := [one for one in named if one in pending]) > 1:
                 raise InputError(f"say which: {' or '.join(shown(':'.join(one)) for one in meant)}")
@@ -63,15 +76,16 @@ def read_holds(
     hold: Entries, whole: Instance, before: History, lifted: Collection[Owner], now: float
 ) -> tuple[dict[str, float], dict[tuple[str, str], float]]:
     """The holds that still last, and the new ones, which replace them: of parts, and of their operations."""
-    new: dict[Any, float] = {}
+    new, wholes = dict[Any, float](), _wholes(whole) if each(hold) else {}
     for entry in each(hold):
         with at(place("hold", entry)):
-            key, value = _held(*split(entry, whole.part), whole)
+            name, value = split(entry, {*whole.part, *wholes})
+            key, value = (name, value) if name in wholes else _held(name, value, whole)
             if value is None:
                 raise InputError("say until when, as in PART:UNTIL")
             until = read_flag(value, UNTIL, whole, now)
             check_not_past(until, whole, now, "give the time from which it may go on")
-            if new.setdefault(key, until) != until:
+            if any(new.setdefault(one, until) != until for one in wholes.get(name, [key])):
                 raise InputError("the part is given twice, with different times")
     old: dict[Any, float] = {**before.held, **before.not_before}  # type: ignore[dict-item]
     every = {
@@ -105,7 +119,15 @@ def describe_holds(history: History, remaining: Instance) -> Iterator[str]:
             if any(operation in route for route in routes)
             else f"{text}, which changes nothing: it is no longer to come."
         )
-    for name, until in history.held.items():
+    orders, held = history.instance.orders, dict(history.held)
+    for order, parts in orders.items():
+        own = [one.id for one in parts if remaining.part[one.id].defects]
+        if len(own) > 1 and len(times := {held.get(name, 0) for name in own}) == 1 and own[0] in held:
+            yield f"Order {shown(order)} is held until {moment_text(times.pop(), remaining)}."
+            held = {name: until for name, until in held.items() if history.instance.order_of[name] != order}
+        elif order in held and set(own) - held.keys():
+            yield f"The other parts of {shown(order)} go on; to hold them, name {shown(f'order:{order}')}."
+    for name, until in held.items():
         text = f"Part {shown(name)} is held until {moment_text(until, remaining)}"
         if not remaining.part[name].defects and name not in awaited:
             yield f"{text}, which changes nothing: it has no work left to begin."

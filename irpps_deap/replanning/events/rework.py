@@ -1,6 +1,6 @@
 """Work that must be done again, failure modes that change in mid-repair, and parts that come back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 
 from irpps_deap.dates.points import read_flag
@@ -9,6 +9,7 @@ from irpps_deap.dates.showing import moment_text
 from irpps_deap.errors import InputError, at, require_known, shown
 from irpps_deap.model.interval import Interval
 from irpps_deap.model.results.history import Work
+from irpps_deap.model.shop.commitments import Defect
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.text import listed
 from irpps_deap.replanning.events.entries import Entries, each, has_begun, place, split
@@ -29,7 +30,8 @@ def _undo(work: list[Work], indices: Sequence[int], now: float) -> str:
 def _check_not_built_in(part: str, shop: Instance, work: Sequence[Work]) -> None:
     for one in work:
         if one.state != "aborted" and part in shop.sources[one.part]:
-            raise InputError(f"{shown(one.part)} waits for it and {has_begun(one, shop)}; redo that first")
+            step = shown(f"{one.part}:{one.operation}")
+            raise InputError(f"{shown(one.part)} waits for it and {has_begun(one, shop)}; redo {step} too")
 
 
 def change_modes(old: Instance, new: Instance, work: list[Work], now: float) -> Iterator[str]:
@@ -52,6 +54,14 @@ def change_modes(old: Instance, new: Instance, work: list[Work], now: float) -> 
         yield f"{text}, {listed(map(shown, taken[:shared])) or 'nothing'} counts for {shown(mode)} too."
         if lost or later:
             yield f"Spent in vain on part {shown(part)}: {_undo(work, [*lost, *later], now)}."
+
+
+def found_sound(defects: Iterable[Defect], work: list[Work], now: float) -> Iterator[str]:
+    """What was only assumed of a needless repair never happened, and the rest was spent in vain."""
+    for part, feature in defects:
+        work[:] = [one for one in work if one[:2] != (part, feature) or one.assumed != "all"]
+        if spent := _kept(work, part, feature):
+            yield f"Spent in vain on part {shown(part)}: {_undo(work, spent, now)}."
 
 
 def redo(entries: Entries, shop: Instance, work: list[Work], now: float) -> Iterator[str]:

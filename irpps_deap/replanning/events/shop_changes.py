@@ -12,6 +12,7 @@ from irpps_deap.model.shop.entities import Machine, Mode, Operation, Part
 from irpps_deap.model.shop.fields import as_json, fields_of
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.rules import Person
+from irpps_deap.model.shop.tariff import Tariff
 from irpps_deap.model.text import listed
 from irpps_deap.model.tolerances import ROUNDING
 from irpps_deap.model.units.conversion import Units
@@ -69,6 +70,13 @@ def read_shop(given: Instance | PathLike, old: Instance, encoding: str | None) -
     )
 
 
+def repriced(shop: Instance, new: Tariff | None, old: Tariff | None, now: float) -> Instance:
+    """A list of dated prices may correct the past. Any other tariff holds from now on."""
+    if new and old and (new.period or len(new.prices) == 1):
+        new = new.after(old, now)
+    return shop.replace(tariff=new or old)
+
+
 def _what_differs(kind: str, old: Any, new: Any) -> str:
     if kind == "operation":
         was, now = ({(o.machine, o.id, o.staff): o for o in one.options} for one in (old, new))
@@ -88,6 +96,7 @@ def _what_differs(kind: str, old: Any, new: Any) -> str:
         "period": "hours",
         "closed": "holidays",
         "modes": "routes",
+        "pieces": "pieces",
         "options": "machines or people",
     }
     return ", ".join(

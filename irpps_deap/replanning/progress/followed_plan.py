@@ -48,6 +48,12 @@ def _own_codes(result: Result, codes: list[str]) -> list[str]:
     return [code[9:] for code in codes if code[:8] == own]
 
 
+def is_older(progress: object, result: Result) -> bool:
+    """Whether it is a list of a plan from which this result was replanned."""
+    earlier = result.history.earlier_results if result.history else ()
+    return any(code[:8] in earlier for code in plan_codes(progress))
+
+
 def followed_plan(result: Result, pick: Rule, progress: object) -> Followed:
     codes, plan = plan_codes(progress), picking.pick(result, pick)
     with at(progress if codes else "progress"):

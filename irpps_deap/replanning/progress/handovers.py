@@ -62,6 +62,7 @@ def hand_over(
             work[index] = one._replace(relief=job.relief)
             for who, time in (turn for turn in job.relief if turn[1] >= now):
                 begins = shop.hours(one.machine, who).work(time, 0)[0]
-                yield f"{one} is taken over by {shown(who)} from {moment_text(begins, shop)}."
+                verb = "goes back to" if who == one.staff else "is taken over by"
+                yield f"{one} {verb} {shown(who)} from {moment_text(begins, shop)}."
     if any(time >= now for one in jobs.values() for _, time in one.relief):
         yield "Such work goes before that person's list. To leave it waiting instead, use --no-takeover."

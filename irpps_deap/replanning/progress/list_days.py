@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from datetime import datetime, timedelta
 
 from irpps_deap.dates.axis import Axis
+from irpps_deap.dates.points import EARLY_BIRD
 from irpps_deap.dates.reading import DAY, clock_text
 from irpps_deap.dates.showing import moment_text
 from irpps_deap.errors import InputError
@@ -21,7 +22,8 @@ def readings(clock: timedelta, first: float, now: float, shop: Instance) -> list
     days = int(min(_MOST_DAYS, max(0, now - first) / axis.number(DAY))) + 2
     midnight = datetime.combine((axis.origin + axis.span(first)).date(), datetime.min.time())
     times = (axis.number(midnight - axis.origin + clock + day * DAY) for day in range(-1, days))
-    if not (found := [time for time in times if first - ROUNDING <= time <= now + ROUNDING]):
+    earliest = first - ROUNDING if first else -axis.number(EARLY_BIRD)
+    if not (found := [max(0.0, time) for time in times if earliest <= time <= now + ROUNDING]):
         between = f"{moment_text(first, shop)} and now ({moment_text(now, shop)})"
         raise InputError(f"it has not been {clock_text(clock)} between {between}")
     return found

@@ -4,9 +4,10 @@ from collections.abc import Collection, Mapping
 
 from irpps_deap.errors import InputError, shown
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.results.history import Work
+from irpps_deap.model.results.history import Work, jobs_of
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.terms import NO_TERMS
+from irpps_deap.model.tolerances import ROUNDING
 from irpps_deap.replanning.progress import remarks as kinds
 from irpps_deap.replanning.progress.remarks import Remarks
 from irpps_deap.replanning.progress.repeated_reports import UNTIMED, Report
@@ -32,6 +33,7 @@ class Placing:
         self._found = found
         self._instance, self._part, self._steps, self._remarks = instance, part, steps, remarks
         self.trail, self.work = RouteProgress(instance, part, planned), list[Work]()
+        self.implied, self.repeated = list[Work](), list[Work]()
 
     def add(self, work: Work) -> None:
         self.work.append(work)
@@ -59,34 +61,48 @@ class Placing:
                 self._remarks,
             )
             self.add(work._replace(state="done", assumed="times"))
-            self._remarks.add(kinds.IMPLIED, work)
+            self.implied.append(work)
 
-    def _add_again(self, report: Report) -> bool:
-        """A second try at the part's last step takes the first one's place. Any other was spent besides."""
-        work = report.work
-        tries = [
-            at
-            for at, one in enumerate(self.work)
-            if one.operation == work.operation
-            and one.state != "aborted"
-            and work.feature in ("", one.feature)
-        ]
-        if not tries:
+    def _resumes(self, old: Work, new: Work) -> bool:
+        """Whether the floor has clocked out at closing time, and in again when it opened."""
+        if old.state != "done" or old.assumed or new.machine != old.machine or new.start <= old.end.high:
             return False
-        old, is_last = self.work[tries[-1]], all(one.state == "aborted" for one in self.work[tries[-1] + 1 :])
-        if work.state == "running" and not is_last:
+        job, person = jobs_of(self._instance, [old])[old], old.staff if old.staff == new.staff else None
+        is_closed = self._instance.hours(old.machine, person).open_time(old.end.high, new.start) <= ROUNDING
+        return is_closed and not job.hours.room and job.hours.worked(old.start, old.end.high) < job.time.high
+
+    def _take_back(self, first: int, time: float) -> None:
+        """A step, and all that had to wait for it."""
+        feature, precedes = self.work[first].feature, self._instance.precedence.precedes
+        for at, one in list(enumerate(self.work))[first:]:
+            if one.state != "aborted" and (one.feature == feature or precedes(feature, one.feature)):
+                end = one.end if one.state == "done" else Interval(max(one.start, time))
+                self.work[at] = one._replace(state="aborted", end=end)
+                self.trail.taken[one.feature] = self.trail.taken[one.feature][:-1]
+
+    def _add_again(self, waiting: list[Report]) -> bool:
+        """A second try takes the first one's place. If later steps stay done, it was spent besides."""
+        work, record = waiting[0]
+        kept = [at for at, one in enumerate(self.work) if one.state != "aborted"]
+        tries = [at for at in kept if self.work[at].operation == work.operation]
+        if not (tries := [at for at in tries if work.feature in ("", self.work[at].feature)]):
             return False
-        self._remarks.add(kinds.AGAIN, work)
-        work = staffed(
-            work._replace(feature=old.feature), report.record, self._instance, old.terms, self._remarks
-        )
-        if work.assumed in UNTIMED or work.start == old.start:  # One try, written down twice.
+        old, later = self.work[tries[-1]], {self.work[at].operation for at in kept if at > tries[-1]}
+        work = staffed(work._replace(feature=old.feature), record, self._instance, old.terms, self._remarks)
+        is_untimed = work.assumed in UNTIMED or work.start == old.start  # One try, written down twice.
+        if not is_untimed and not later and self._resumes(old, work):
+            self._remarks.add(kinds.RESUMED, work)
+            self.work[tries[-1]] = work._replace(start=old.start)
             return True
-        if is_last:
-            self.work[tries[-1]] = old._replace(
-                state="aborted", end=old.end if old.state == "done" else Interval(work.start)
-            )
-            self.work.append(work)
+        self._remarks.add(kinds.AGAIN, work)
+        if is_untimed:
+            return True
+        is_last = work.state == "running" or all(self.work[at].start <= work.start for at in kept)
+        goes_on = work.state == "running" or later.intersection(one.work.operation for one in waiting[1:])
+        if not later or (is_last and goes_on):
+            self._take_back(tries[-1], work.start)
+            self.add(work)
+            self.repeated.append(work)
         else:
             self.work.insert(tries[-1] + 1, work._replace(state="aborted"))
         return True
@@ -112,7 +128,7 @@ class Placing:
             _, index, (feature, missing) = min(fitting)
             self.imply(missing, now)
             self._add_report(waiting.pop(index), feature)
-        elif self._add_again(waiting[0]):
+        elif self._add_again(waiting):
             del waiting[0]
         else:
             return objections[0] + f"; to repeat steps, use --redo {shown(self._part)[1:-1]}:OPERATION" * (

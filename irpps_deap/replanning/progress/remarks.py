@@ -14,6 +14,15 @@ from irpps_deap.replanning.progress.repeated_reports import span
 
 GUESSED = "Reported without its start or its end, which is taken from the plan"
 IMPLIED = "Not reported, but taken as done, since later work has begun"
+IMPLIED_UNLISTED = (
+    "CHECK what is taken as done, though it is not on this list, which is older than the last replan "
+    "(if it was left out, use --redo)"
+)
+BUILT_IN = (
+    "CHECK what was done again after a part that waits for it had begun (to repeat that too, use --redo)"
+)
+TICKED_START = "Ticked only under its start, and taken as done (if it still runs, write 'started')"
+RESUMED = "Reported in two pieces with only closed time between them, and counted as one"
 OVERLAP = "Taken as reported, though it overlaps with other work of its {}"
 EARLY = "Taken as reported, though it began before its part, or one that it waits for, was ready"
 UNLISTED = "Taken as reported, though the shop does not list that {} for it"

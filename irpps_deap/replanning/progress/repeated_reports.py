@@ -69,9 +69,12 @@ def _reaches_into_assumed_time(matched: Matched, since: float) -> bool:
 
 
 def match_reports(
-    instance: Instance, earlier: Sequence[Work], reports: Sequence[Report], since: float
+    instance: Instance, earlier: Sequence[Work], reports: Sequence[Report], since: float, is_old: bool
 ) -> dict[str, Matched]:
-    """A file that tells of the time which the last replan only assumed replaces all that was assumed."""
+    """A file that tells of the time which the last replan only assumed replaces all that was assumed.
+
+    So does a list that `is_old`, since it has rows for that time, even if they are empty.
+    """
     parts = instance.sources  # What each waits for, in an allowed order.
     earlier_of: dict[str, list[Work]] = {part: [] for part in parts}
     reports_of: dict[str, list[Report]] = {part: [] for part in parts}
@@ -80,7 +83,7 @@ def match_reports(
     for report in sorted(reports, key=lambda report: span(report.work)):
         reports_of[report.work.part].append(report)
     matches = {part: _match(earlier_of[part], reports_of[part], since) for part in parts}
-    if any(_reaches_into_assumed_time(matched, since) for matched in matches.values()):
+    if is_old or any(_reaches_into_assumed_time(matched, since) for matched in matches.values()):
         awaited: set[str] = set()
         for part in reversed(list(parts)):
             # What was assumed stays only where reported work has built on it.

@@ -1,7 +1,7 @@
 """What has been done by now, from the reports of the shop floor."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from irpps_deap.errors import Faults, note, shown
 from irpps_deap.formats.records.record import Record
@@ -17,7 +17,7 @@ from irpps_deap.replanning.progress.placing import Placing
 from irpps_deap.replanning.progress.remarks import Remarks, frees, remark_on_times
 from irpps_deap.replanning.progress.repeated_reports import UNTIMED, Report, match_reports, span
 from irpps_deap.replanning.progress.route_progress import Planned, places
-from irpps_deap.replanning.progress.rows import RowReader, staffed
+from irpps_deap.replanning.progress.rows import RowReader, staffed, with_reported_batches
 
 # How many times shorter or longer than its range a reported time may be without a note.
 _FAR = 3
@@ -130,19 +130,25 @@ def _silent_machines(
 
 
 def reported_work(
-    records: Iterable[Record],
+    records: Sequence[Record],
     instance: Instance,
     before: History,
     to_come: Sequence[Work],
     now: float,
     planned: Planned,
     faults: Faults,
+    old_list: Collection[tuple[str, str]] = (),
 ) -> tuple[list[Work], list[str]]:
-    """The earlier work, brought up to date, and the new; and notes. `to_come` is the plan at midpoints."""
+    """The earlier work, brought up to date, and the new; and notes. `to_come` is the plan at midpoints.
+
+    `old_list` has the parts and operations of a list from before the last replan.
+    """
+    to_come = with_reported_batches(to_come, records, instance)
     since, remarks, old_day = before.now, Remarks(instance), [*before.kept, *to_come]
     reports = RowReader(instance, before.work, to_come, (since, now), remarks).reports(records)
     faults.check()
-    steps, matches = dict(zip(places(old_day), old_day)), match_reports(instance, before.work, reports, since)
+    steps = dict(zip(places(old_day), old_day))
+    matches = match_reports(instance, before.work, reports, since, bool(old_list))
     of_part, needed, silent = dict[str, list[Work]](), dict[str, float](), set[Work]()
     for part, (earlier, repeats, others) in reversed(matches.items()):
         known_as = before.instance if part in before.instance.part else instance
@@ -157,6 +163,11 @@ def reported_work(
         if part in needed and part not in before.cancelled:
             placing.imply(placing.trail.missing(), now)
         of_part[part] = own = _in_time(placing.work, needed.get(part, now), part in needed, since, now)
+        for work in placing.implied:
+            is_unlisted = old_list and (part, work.operation) not in old_list
+            remarks.add(kinds.IMPLIED_UNLISTED if is_unlisted else kinds.IMPLIED, work)
+        for work in (one for one in placing.repeated if part in needed and one.start > needed[part]):
+            remarks.add(kinds.BUILT_IN, work)
         if starts := [one.start for one in own if one.state != "aborted"]:
             # A wait that is new says nothing of the past.
             for source in set(instance.sources[part]).intersection(known_as.sources[part]):

@@ -203,19 +203,21 @@ class _Operation:
         return merged
 
 
+def listed_ids(sheets: Sequence[ListSheet], first: str, second: str) -> Iterator[tuple[str, str]]:
+    """Two columns of all rows, filled in or not."""
+    for sheet in sheets:
+        for one, other in ((sheet.cell(line, first), sheet.cell(line, second)) for line in sheet.lines):
+            if isinstance(one, str | Number) and isinstance(other, str | Number):
+                yield read_id(one), read_id(other)
+
+
 def _partly_filled_batches(sheets: Sequence[ListSheet], rows: Iterable[Record]) -> list[str]:
     filled = {(row.get("batch"), row.get("part")) for row in rows if row.get("batch")}
     begun = {batch for batch, _ in filled}
-    cells = (
-        [sheet.cell(line, title) for title in ("batch", "part")] for sheet in sheets for line in sheet.lines
-    )
-    planned = (
-        [read_id(one) for one in pair] for pair in cells if all(isinstance(one, str | Number) for one in pair)
-    )
     return [
         *dict.fromkeys(
             f"{shown(part)} of batch {batch}"
-            for batch, part in planned
+            for batch, part in listed_ids(sheets, "batch", "part")
             if batch in begun and (batch, part) not in filled
         )
     ]

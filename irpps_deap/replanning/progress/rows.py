@@ -12,7 +12,7 @@ from irpps_deap.formats.records.id_lists import known_ids
 from irpps_deap.formats.records.marks import BEGUN, DONE, TICK
 from irpps_deap.formats.records.record import Record, matching_id
 from irpps_deap.model.interval import Interval
-from irpps_deap.model.results.history import State, Work
+from irpps_deap.model.results.history import State, Work, batch_key
 from irpps_deap.model.shop.instance import Instance
 from irpps_deap.model.shop.terms import Terms
 from irpps_deap.model.tolerances import ROUNDING
@@ -33,6 +33,27 @@ def _check_times(record: Record, instance: Instance, now: float) -> None:
         record.blame(
             "end", f"{when(end)} is after now ({when(now)}); leave it empty while the operation runs"
         )
+
+
+def with_reported_batches(to_come: Sequence[Work], records: Iterable[Record], shop: Instance) -> list[Work]:
+    """A planned batch takes the times that are given for any of its parts, as the guess for the others."""
+    timed = {(one.get("part"), one.get("operation")): one for one in records if _is_time(one.get("start"))}
+    of_batch = {
+        batch_key(shop, work): record
+        for work in to_come
+        if shop.machine[work.machine].capacity
+        if (record := timed.get((work.part, work.operation)))
+        and record.get("machine") in (None, work.machine)
+    }
+
+    def moved(work: Work) -> Work:
+        if not (record := of_batch.get(batch_key(shop, work))):
+            return work
+        start, end = record.get("start"), record.get("end")
+        end = end if _is_time(end) and end >= start else start + work.end.high - work.start
+        return work._replace(start=start, end=Interval(end))
+
+    return list(map(moved, to_come))
 
 
 class RowReader:
@@ -108,7 +129,9 @@ class RowReader:
         assumed: Any = ("end" if lacks_end else None) if has_start else "times" if lacks_end else "start"
         state: State = "done" if is_done else "running"
         work = Work(part, feature or "", operation, machine, start, Interval(until), state, assumed, person)
-        if assumed:
+        if is_done and end is None and record.get("start") == TICK:
+            self._remarks.add(kinds.TICKED_START, work)
+        elif assumed:
             self._remarks.add(kinds.BACKWARDS if is_backwards else kinds.GUESSED, work)
         if record.get("staff") and instance.staff and not person:  # A shop without staff may note names too.
             self._remarks.add(kinds.STRANGER, work)

@@ -11,7 +11,7 @@ from irpps_deap.dates.showing import moment_text
 from irpps_deap.errors import at, shown
 from irpps_deap.model.plans.rows import Solution
 from irpps_deap.model.results.changes import changed_positions
-from irpps_deap.model.results.history import History, Step, step_of
+from irpps_deap.model.results.history import History, Step, person_of, step_of
 from irpps_deap.model.results.lateness import tardiness_of
 from irpps_deap.model.results.result import Result
 from irpps_deap.model.shop.commitments import Commitments
@@ -82,6 +82,12 @@ def _with_first(plan: Solution, first: Sequence[int]) -> list[Step]:
     return [step_of(plan.schedule[index]) for index in dict.fromkeys([*first, *range(len(plan.schedule))])]
 
 
+def _on_shift(instance: Instance, step: Step, machine: str, time: float) -> str | None:
+    """Of those who can do a step on a machine, whoever can begin soonest from a time on."""
+    able = (who for option, who in instance.choices[step[2]] if option.machine == machine)
+    return min(able, key=lambda who: (instance.hours(machine, who).work(time, 0)[0], who != person_of(step)))
+
+
 def with_stability(
     situation: Situation, result: Result, plan: Solution, freeze: Freeze | None, pin: Pins
 ) -> tuple[Situation, Commitments]:
@@ -105,6 +111,9 @@ def with_stability(
 
     if pinned:
         place_of = {one[:3]: one[3:] for one in pinned}
+        for step in (one for one in steps if (one[0], one[2]) in times and len(place_of[one[:3]]) == 1):
+            (machine,) = place_of[step[:3]]
+            place_of[step[:3]] = machine, _on_shift(remaining, step, machine, times[step[0], step[2]])
         start = kept([moved_to(remaining, step, *place_of.get(step[:3], step[3:4])) for step in steps], 0)
     count, until = 0, None
     if freeze is not None:

@@ -23,8 +23,8 @@ from irpps_deap.replanning.events.entries import Events
 from irpps_deap.replanning.situation import Situation, assess
 from irpps_deap.replanning.stability.terms import with_stability
 
-AS_IT_IS, MISSED = "as it is", "late or at risk"
-_TIMES = ("makespan", "max_load", "tardiness", "flow_time")
+AS_IT_IS, MISSED, ENDS_BY = "as it is", "late or at risk", "ends by"
+_TIMES = ("makespan", "max_load", "tardiness", "flow_time", ENDS_BY)
 _LEAST_NOISE = 0.005  # A share of the figure: runs that agree may only have started alike.
 
 
@@ -59,7 +59,7 @@ class Comparison:
         )
         is_time = figure in _TIMES
         text, by = (span_text(one, shop) if is_time else number_text(one) for one in (value, abs(change)))
-        text = moment_text(value, shop) if figure == "makespan" and date_of(0, shop) else text
+        text = moment_text(value, shop) if figure == ENDS_BY else text
         if case == AS_IT_IS:
             return text
         mark = "same" if abs(change) < 1e-6 else f"{'-+'[change > 0]}{by}{' ~' * self.is_noise(case, figure)}"
@@ -88,9 +88,13 @@ class Comparison:
 
 def _best(found: Result, situation: Situation) -> dict[str, float]:
     figures = dict(zip(found.goal.objectives, map(min, zip(*found.scores))))
+    if date_of(0, found.instance):  # A score is no date on which any plan ends.
+        figures[ENDS_BY] = min(plan.objectives["makespan"].high for plan in found.solutions)
     dues = [by_order(found.instance, plan, situation.history) for plan in found.solutions]
     return figures | (
-        {MISSED: min(sum(not one.is_on_time for one in own.values()) for own in dues)} if dues[0] else {}
+        {MISSED: min(sum(not (one.is_on_time or one.done) for one in own.values()) for own in dues)}
+        if dues[0]
+        else {}
     )
 
 

@@ -31,11 +31,14 @@ class Promise:
 
     def _lines(self, title: str, offer: Offer) -> Iterator[str]:
         shop, changes = offer.result.instance, sum(offer.result.changes[0])
+        parts = (offer.result.history or offer.result).instance.orders
         dates = ", ".join(f"{name} by {moment_text(time, shop)}" for name, time in offer.dates.items())
         yield f"{title}: {dates}; {counted(changes, 'planned operation')} would change."
         for name, (before, after) in sorted(offer.pays.items(), key=lambda one: one[1][0] - one[1][1]):
             delay, end = span_text(after - before, shop), moment_text(after, shop)
-            yield f"  {name} pays: it ends up to {delay} later, by {end}."
+            dues = [one.due for one in parts.get(name) or [shop.part[name]] if one.due is not None]
+            verdict = ", and so may miss its due date" * any(before <= due < after for due in dues)
+            yield f"  {name} pays: it ends up to {delay} later, by {end}{verdict}."
 
     def __repr__(self) -> str:
         lines = ["With no other order late or later, even if every time is its longest:"]

@@ -1,7 +1,7 @@
 """The part of a plan that a list is for: one day, one machine or one person."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from irpps_deap.dates.points import When, is_a_whole_day, read_flag
@@ -16,6 +16,7 @@ class Selection(NamedTuple):
     day: tuple[str, float, float] | None = None  # Its name, its beginning and its end.
     machine: str | None = None
     person: str | None = None
+    closed: Collection[str] = ()  # The machines that do not open on that day.
 
     def __bool__(self) -> bool:
         return any(self)
@@ -27,12 +28,16 @@ class Selection(NamedTuple):
             if name is not None:
                 require_known(kind, name, getattr(shop, kind))
         with at("day"):
-            return cls(None if day is None else _day(day, shop, result.now), machine, person)
+            span = None if day is None else _day(day, shop, result.now)
+        closed = [name for name in shop.machine if span and not shop.hours(name).open_time(*span[1:])]
+        return cls(span, machine, person, closed)
 
     def is_timely(self, entry: Mapping[str, Any]) -> bool:
         """All that may begin by the end of the day, and may not be over at its beginning."""
         if not self.day:
             return True
+        if entry.get("machine") in self.closed:
+            return False
         end = entry["latest_end"]
         return entry["earliest_start"] < self.day[2] and (end is None or end >= self.day[1])
 

@@ -206,7 +206,9 @@ def _own_sheets(
     """One for each machine or person, headed with that name and the day."""
     for number, (owner, own) in enumerate(groupby(entries, key=itemgetter(by)), 1):
         title = ", ".join(
-            dict.fromkeys(filter(None, [owner, *selection[1:], selection.day and selection.day[0]]))
+            dict.fromkeys(
+                filter(None, [owner, selection.machine, selection.person, selection.day and selection.day[0]])
+            )
         )
         # A sheet's name must be short and plain.
         name = f"{number} {''.join(one for one in owner if one.isalnum() or one in ' -_()')}"[:31].strip()

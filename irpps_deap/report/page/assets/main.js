@@ -60,6 +60,7 @@ put("names", [...ORDERS.keys()].map((name) => html("option", { value: name })));
 byId("search").oninput = (event) => {
   followed = null;
   follow(searched(event.target.value), true);
+  if (followed === null && event.target.value.trim()) put("followed", "No single order has that in its name.");
 };
 put("day", html("option", { value: "" }, "whole plan"), openDays().map(({ name }, index) => html("option", { value: index }, name)));
 byId("day").value = hasViews && openDays().length && data.plans[chosen].rows.length ? 0 : "";
