@@ -54,13 +54,14 @@ def _walk(
     climber: Climber, shop: Shop, table: Timetable, finds: Finds, walk: Walk, work: float, rng: Random
 ) -> None:
     """Stage by stage it cools, the guide fades, and gaps come to cost what they do."""
-    _set_terms(climber, table, walk, rng)
+    warming, narrowing = walk.nightly if len(shop.rules.hours) > 1 else (1, 1)
+    _set_terms(climber, table, walk._replace(focus=narrowing * walk.focus), rng)
     options, haste, ignored = climber.operations["option"], climber.haste(), _no_finds(climber)
     times = np.where(options >= 0, climber.times[options], climber.time_unit)
     weights = ANNEALING.earliness.draw(rng) * haste * times / (times.sum() or 1)
     thrift = ANNEALING.thrift.draw(rng) * haste / len(shop.machines)
     thrift *= ANNEALING.thrift_in_batches if shop.steps["batches"].any() else 1
-    hottest, idle = walk.heat.draw(rng) * climber.cost_unit(), climber.idle_energy().mean()
+    hottest, idle = warming * walk.heat.draw(rng) * climber.cost_unit(), climber.idle_energy().mean()
     softest = walk.softness.draw(rng) if table.state["counts_energy"] else 1
     for progress, share in slices(work, climber.deadline, ANNEALING.stages):
         climber.annealing.settings["temperature"] = hottest * walk.cooling**progress

@@ -30,7 +30,8 @@ class Rule(NamedTuple):
     scarcity: float = 0  # The delay that a unit of priced work counts as.
     saving: float = 1  # Scales the fees for energy and money.
     high_share: float = 1
-    gathering: float = 0
+    gathering: float = 0  # A batch waits for more parts for up to so many times its length,
+    sparing: float = 0  # and so many times the fee of one more run.
 
 
 def _fees(climber: Climber) -> np.ndarray:
@@ -76,9 +77,11 @@ class Dispatcher:
             "work": _WORK_A_GENE * size + _WORK_A_TRIAL,
         }
         terms = np.array([tuple(fields[name] for name in kernel.RULE_RECORD.names or ())], kernel.RULE_RECORD)
-        state = kernel.new_dispatcher(
-            shop, terms, self._outlooks, rule.scarcity * self._work + rule.saving * self._fees, table.space
+        tolls = rule.scarcity * self._work + rule.saving * self._fees
+        waits = (rule.gathering * shop.options["high"] + rule.sparing * self._fees) * (
+            shop.options["capacity"] > 0
         )
+        state = kernel.new_dispatcher(shop, terms, self._outlooks, tolls, waits, table.space)
         load_genes(shop, table, self._start)
         kernel.dispatch(
             shop, table.nodes, table.order, state, np.full(1, self._seed, np.uint64), climber.jobs
@@ -99,7 +102,7 @@ def redispatch(climber: Climber, work: float, rng: Random) -> None:
     """Try rules, and load the best one's plan. Dispatching cannot be cut short."""
     dispatcher, slopes, left, trials = Dispatcher(climber, rng), climber.slopes(), work, 0
     best, cheapest, best_rule = climber.genes(), math.inf, Rule()
-    terms = len(Rule._fields) - (not climber.shop.steps["batches"].any())  # The last is for batches alone.
+    terms = len(Rule._fields) - 2 * (not climber.shop.steps["batches"].any())  # The last are for batches.
     last_start = climber.deadline - DISPATCHING.seconds_a_gene * climber.problem.size
     while (left > 0 or trials < DISPATCHING.trials) and time.monotonic() < last_start:
         rule = _random_rule(slopes, terms, rng)

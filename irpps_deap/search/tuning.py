@@ -112,12 +112,16 @@ class Walk(NamedTuple):
     fading: float = 0.02  # The guide ends at this share of its weight.
     focus: float = 0.5  # The share of proposals that go to what is to blame for the cost.
     retiming: float = 0.3  # The share that change a delay, where the goal allows any.
+    # With closed time the cost jumps by whole nights. That takes more heat, and more moves where it jumps.
+    nightly: tuple[float, float] = (1, 1)
 
 
 class Annealing(NamedTuple):
-    polish: Walk = Walk(Range(0.005, 0.06), 0.005, 0.6, 0.06, Range(1, 1))
-    resequence: Walk = Walk(Range(0.03, 0.15), 0.005, 0.4, 0.07, Range(0.03, 0.1))
-    settling: Walk = Walk(Range(0.03, 0.12), 0.005, 0.4, 0.07, Range(0.03, 0.1), Range(0.01, 0.05))
+    polish: Walk = Walk(Range(0.005, 0.06), 0.005, 0.6, 0.06, Range(1, 1), nightly=(1, 1.4))
+    resequence: Walk = Walk(Range(0.03, 0.15), 0.005, 0.4, 0.07, Range(0.03, 0.1), nightly=(1.7, 1.6))
+    settling: Walk = Walk(
+        Range(0.03, 0.12), 0.005, 0.4, 0.07, Range(0.03, 0.1), Range(0.01, 0.05), nightly=(1.8, 1.6)
+    )
     parts: Walk = Walk(Range(0.05, 0.5), 0.45, 0.35, 0.2, Range(1, 1), Range(0.3, 0.6))
     jobs: Walk = Walk(Range(0.2, 0.6), 0.15, 0.4, 0.6, Range(1, 1), Range(0.3, 1), 0.25, 0.1, 0.7)
     retime: Walk = Walk(Range(0.002, 0.08), 0, 0.3, 0.3, Range(1, 1), focus=0.2, retiming=0.85)
@@ -125,7 +129,7 @@ class Annealing(NamedTuple):
     pool: Walk = Walk(Range(0.015, 0.1), 0.01, 0.03, 0.12, Range(0.1, 1), cooling=0.2, fading=0.4)
     placing: float = 0.6  # The share of moves that look for a promising place,
     noise: float = 0.02  # which this many operations' cost blurs.
-    regrouping: float = 0.4  # The share of a batch's moves that go to another batch.
+    regrouping: float = 0.55  # The share of a batch's moves that go to another batch.
     filling: float = 0.7  # The share of `parts` in which gaps are filled,
     reach: int = 60  # up to this many operations back in a queue.
     heating: float = 0.9  # In the place of `filling`, in a shop with jobs.
@@ -181,6 +185,7 @@ class Dispatching(NamedTuple):
     saving: Range = Range(0.1, 20)
     high_share: Range = Range(0.6, 2)
     gathering: Range = Range(0.03, 5)
+    sparing: Range = Range(0.01, 2)
 
 
 class Delaying(NamedTuple):

@@ -63,10 +63,12 @@ def test_a_selection_has_all_that_may_go_on_that_day(week, tmp_path, day):
     assert pd.read_csv(tmp_path / "list.csv")["part"].tolist() == [row.part for row in rows] != []
 
 
-def test_a_closed_day_has_no_work(week, tmp_path):
-    assert any(row.start.low < 120 and row.end.high > 168 for row in irpps.pick(week).schedule)
-    irpps.export_plan(week, tmp_path / "list.csv", day="Sat")
-    assert set(pd.read_csv(tmp_path / "list.csv")["machine"]) <= {"Hardener"}
+def test_a_closed_day_has_no_work(tmp_path):
+    part = irpps.Part("A", {"Seat": "leaking"}, release=(100, 170))
+    result = irpps.solve(valve_shop().replace(parts=[part]), generations=1, workers=1)
+    for day, count in (("Fri", 1), ("Sat", 0)):
+        irpps.export_plan(result, tmp_path / f"{day}.csv", day=day)
+        assert len(pd.read_csv(tmp_path / f"{day}.csv")) == count
 
 
 def test_each_order_has_one_route_card(week, tmp_path):

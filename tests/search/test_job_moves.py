@@ -59,6 +59,14 @@ def test_dispatching_waits_for_a_batch_to_fill(gathering, batches):
     assert [row.batch for row in problem.decode(climber.genes()).schedule] == batches
 
 
+@pytest.mark.parametrize(("objective", "batches"), [("energy", [1, 1]), ("makespan", [None, None])])
+def test_a_batch_waits_long_only_where_another_run_would_cost(objective, batches):
+    problem = Problem(instance := oven({"A": {}, "B": {"release": 50}}))
+    climber = climber_with(problem, problem.encode(rows(instance, ("A", "a"), ("B", "a"))), objective)
+    dispatching.Dispatcher(climber, Random(0)).load(dispatching.Rule(sparing=1))
+    assert [row.batch for row in problem.decode(climber.genes()).schedule] == batches
+
+
 def test_a_helper_who_is_free_takes_over():
     staff = [Person("Ann", ready=5), Person("Bo")]
     bench = shop([Machine("M", 1)], {"a": [Option("M", 1, also=[["Ann", "Bo"]])]}, {"A": "a"}, staff=staff)

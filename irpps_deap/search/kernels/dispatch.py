@@ -15,15 +15,15 @@ from irpps_deap.kernels.timing import NO_TIMES, Times, arrival, occupy, timed
 from irpps_deap.kernels.validity import DORMANT, last_gene, step_of
 from irpps_deap.search.kernels.tuning import DISPATCH, WORK
 
-# `patience` is how long a machine waits for each unit of an operation's urgency, to which `noise` adds.
-# A machine that has run dry waits `batching` times its slack up to the `horizon`, so that work piles up and
-# it has one long gap in place of many. Until the time `turn`, nearly finished parts go first, which feeds the
-# machines of late operations; then those with most work left do, so that none is left to finish alone.
-# `by_due_date` is how long a machine waits for each unit of a weighted modified due date. A unit of set-up
-# counts as `setups` units of delay, and another machine as `loyalty`. `high_share` is the high replay's
-# weight in all times. A batch waits for more parts for up to `gathering` times its length.
+# `patience` is how long a machine waits for each unit of an operation's urgency, to which `noise` adds. One
+# that draws idle power and has run dry waits `batching` times its slack up to the `horizon`, so that work
+# piles up and it has one long gap in place of many. Until the time `turn`, nearly finished parts go first,
+# which feeds the machines of late operations; then those with most work left do, so that none is left to
+# finish alone. `by_due_date` is how long a machine waits for each unit of a weighted modified due date. A
+# unit of set-up counts as `setups` units of delay, and another machine as `loyalty`. `high_share` is the high
+# replay's weight in all times.
 RULE_RECORD = record(
-    "frozen", "patience noise batching horizon turn by_due_date setups loyalty high_share gathering work"
+    "frozen", "patience noise batching horizon turn by_due_date setups loyalty high_share work"
 )
 # For each clock. `left` is the work that is not dispatched, and `unit_left` that of a part's whole unit.
 OUTLOOK_RECORD = record("used_at", "left unit_left due weight")
@@ -40,17 +40,32 @@ class Dispatcher(NamedTuple):
     urgency: np.ndarray  # Of each gene.
     blockers: np.ndarray  # For each defect, how many before it are not repaired.
     genes_left: np.ndarray  # Of each part.
-    tolls: np.ndarray  # The delay that each option's work, energy and cost count as.
+    tolls: np.ndarray  # The delay that each option's work, energy and cost count as,
+    gatherings: np.ndarray  # and how long it waits for its batch to fill.
     space: Space
 
 
 def new_dispatcher(
-    shop: Shop, rule: np.ndarray, outlooks: np.ndarray, tolls: np.ndarray, space: Space
+    shop: Shop,
+    rule: np.ndarray,
+    outlooks: np.ndarray,
+    tolls: np.ndarray,
+    gatherings: np.ndarray,
+    space: Space,
 ) -> Dispatcher:
     ready, blockers = np.zeros(len(shop.genes), _READY_RECORD), shop.defects["befores"].copy()
     clocks, genes_left = shop.clocks.copy(), shop.parts["genes"].copy()
     return Dispatcher(
-        rule, clocks, outlooks.copy(), ready, np.zeros(len(ready)), blockers, genes_left, tolls, space
+        rule,
+        clocks,
+        outlooks.copy(),
+        ready,
+        np.zeros(len(ready)),
+        blockers,
+        genes_left,
+        tolls,
+        gatherings,
+        space,
     )
 
 
@@ -141,10 +156,10 @@ def _next_ready(shop: Shop, nodes: np.ndarray, state: Dispatcher, count: int, ra
             times = _choose_option(shop, state, nodes[entry.gene], entry)
             # Work that would pause counts as starting that much later.
             entry.start = _blended(rule, times.end_low - times.low, times.end_high - times.high)
-            if shop.options[entry.option].capacity > 0:
-                entry.penalty += rule.gathering * times.high
+            entry.penalty += state.gatherings[entry.option]
             is_late = times.start_low > times.prepared_low or times.start_high > times.prepared_high
-            entry.waits, entry.timed_at = is_late or not clocks[entry.machine].used, rank
+            is_dry = is_late or not clocks[entry.machine].used
+            entry.waits, entry.timed_at = is_dry and shop.machines[entry.machine].idle_power > 0, rank
         key, wait = _key(rule, outlooks, entry)
         if key < least:
             best, least, wakes_at = index, key, entry.start + wait if wait > 0 else -1.0
@@ -276,7 +291,7 @@ def _take_job(
     begin_job(shop, space, gene, option)
     count, order[rank], rank = _take(shop, nodes, state, index, count, rank), gene, rank + 1
     space.choices[gene].mate, times = gene, timed_on_clocks(shop, state.clocks, space, signed(0), None)
-    until = _blended(rule, times.start_low, times.start_high) + rule.gathering * times.high
+    until = _blended(rule, times.start_low, times.start_high) + state.gatherings[option]
     while job.capacity >= 0:
         index, option = _next_member(shop, nodes, state, count, rank, until)
         if index < 0:

@@ -16,16 +16,11 @@ from irpps_deap.search.kernels.lists.focus import find_focus
 from irpps_deap.search.kernels.lists.gaps import unlink
 from irpps_deap.search.kernels.lists.moves import sort_by_start
 from irpps_deap.search.kernels.lists.proposals import Annealing, propose
-from irpps_deap.search.kernels.lists.replay import clear, replay, step_back
+from irpps_deap.search.kernels.lists.replay import clear, replay
 from irpps_deap.search.kernels.lists.slack import look_back
+from irpps_deap.search.kernels.lists.trail import copy, mark, restore, step_back
 from irpps_deap.search.kernels.timetable import Timetable, undo
 from irpps_deap.search.kernels.tuning import WORK
-
-
-@inline
-def _copy(source: np.ndarray, target: np.ndarray, first: int, stop: int) -> None:
-    for index in range(np.uint64(first), np.uint64(stop)):
-        target[index] = source[index]
 
 
 @inline
@@ -35,20 +30,12 @@ def _copy_sums(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @inline
-def _mark(table: Timetable, memory: Annealing) -> None:
-    """Keep how the shop stands at the base."""
-    _copy(table.lasts, memory.lasts, 0, len(table.lasts))
-    _copy(table.space.yard, memory.yard, 0, len(memory.yard))
-
-
-@inline
 def _rewind(table: Timetable, memory: Annealing, base: int, reached: int) -> None:
     if table.state[0].reach or table.state[0].names_people:
         for rank in range(reached - 1, base - 1, -1):
             if table.nodes[table.order[rank]].option != DORMANT:
                 unlink(table.nodes, table.nodes[table.order[rank]])
-    _copy(memory.lasts, table.lasts, 0, len(table.lasts))
-    _copy(memory.yard, table.space.yard, 0, len(memory.yard))
+    restore(table, memory.trail, signed(0))
 
 
 @pasted
@@ -67,8 +54,8 @@ def _try_one(
     limit, reached = cost - settings.temperature * np.log(1 - uniform(rng)), base
     first, last, is_made = propose(shop, table, aim, memory, base, limit, rng, jobs)
     if is_made and first < base:
-        step_back(shop, table, aim, memory.order[first:base], first, jobs)
-        _mark(table, memory)
+        step_back(shop, table, aim, memory.trail, memory.order[first:base], first, jobs)
+        mark(table, memory.trail, first)
     if is_made:
         state.settled, base = last + 1, first
         reached = replay(shop, table, aim, first, len(order), limit, jobs)
@@ -76,10 +63,10 @@ def _try_one(
         finds.tally[0].moves += 1
     if reached < len(order) or guided_cost(aim, table.sums) > limit:
         undo(table)
-        _copy(memory.order, order, first, last + 1)
+        copy(memory.order, order, first, last + 1)
         _copy_sums(memory.sums, table.sums)
         return base, False
-    _copy(order, memory.order, first, last + 1)
+    copy(order, memory.order, first, last + 1)
     if settings.placing:
         look_back(shop, table, aim, first, last + 1)
     if guided_cost(aim, table.sums) != cost:
@@ -98,9 +85,9 @@ def anneal(
     state.work = 0.0
     while True:
         clear(shop, table)
-        _mark(table, memory)
-        _copy(order, memory.order, 0, size)
-        _copy(order, memory.swept, 0, size)
+        mark(table, memory.trail, signed(0))
+        copy(order, memory.order, 0, size)
+        copy(order, memory.swept, 0, size)
         base = signed(0)
         reached = replay(shop, table, aim, base, size, np.inf, jobs)
         if reached < size:
@@ -124,7 +111,7 @@ def anneal(
             if target > base:
                 state.proposal, state.noted = state.proposal + 1, 0
                 base = replay(shop, table, aim, base, target, np.inf, jobs)
-                _mark(table, memory)
+                mark(table, memory.trail, base)
             if base == size:  # The target is in the last batch.
                 break
             base, has_changed = _try_one(shop, table, aim, finds, memory, base, rng, jobs)

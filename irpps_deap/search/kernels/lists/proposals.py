@@ -24,6 +24,7 @@ from irpps_deap.search.kernels.lists.moves import (
 )
 from irpps_deap.search.kernels.lists.places import following, promising_place
 from irpps_deap.search.kernels.lists.retiming import retime, retime_moved
+from irpps_deap.search.kernels.lists.trail import Trail, new_trail
 from irpps_deap.search.kernels.lists.untangling import Knots, new_knots, rank_of, untangle
 from irpps_deap.search.kernels.timetable import Timetable, choose, lift, set_makespan
 from irpps_deap.search.kernels.tuning import LISTS
@@ -44,22 +45,22 @@ class Annealing(NamedTuple):
     changes: np.ndarray
     swept: np.ndarray  # The order at the start of a sweep.
     shares: np.ndarray  # Of a sweep, up to each rank.
-    order: np.ndarray  # These four undo a proposal.
+    order: np.ndarray  # These two undo a proposal.
     sums: np.ndarray
-    lasts: np.ndarray
-    yard: np.ndarray
+    trail: Trail
     mover: Mover
     knots: Knots
 
 
 def new_annealing(shop: Shop, table: Timetable) -> Annealing:
-    undo = table.order.copy(), table.sums.copy(), table.lasts.copy(), table.space.yard.copy()
     return Annealing(
         np.zeros(1, SETTINGS_RECORD),
         new_changes(shop),
         table.order.copy(),
         np.zeros(len(table.order)),
-        *undo,
+        table.order.copy(),
+        table.sums.copy(),
+        new_trail(shop, table),
         new_mover(shop),
         new_knots(shop),
     )
@@ -124,7 +125,7 @@ def _random_move(shop: Shop, table: Timetable, memory: Annealing, base: int, rng
     """From one rank to another, one of them the base."""
     if uniform(rng) < LISTS.pulling * memory.settings[0].focus:
         return _blamed(table.order, memory, base, rng), base
-    is_far = uniform(rng) < (LISTS.far_in_buffers if len(memory.yard) else LISTS.far)
+    is_far = uniform(rng) < (LISTS.far_in_buffers if len(table.space.yard) else LISTS.far)
     edge = base + table.space.choices[table.order[base]].members - 1 if shop.rules.has_jobs else base
     other = far_from(edge, len(table.order), rng) if is_far else next_rival(shop, table, edge, rng)
     return (other, base) if uniform(rng) < 0.5 else (base, other)
@@ -185,7 +186,7 @@ def _mend_jobs(
         retime_moved(shop, table, gene, signed(memory.order[first]), rng)
     if gene >= 0:
         last = bring_batch(shop, table, gene, first, last, rng)
-    if len(memory.yard):
+    if len(table.space.yard):
         # Either the part that has gone later gives way further, or the one that has come forward.
         yields = signed(units[memory.order[first] if uniform(rng) < LISTS.yielding else memory.order[last]])
         for rank in range(

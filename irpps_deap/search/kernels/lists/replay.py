@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from irpps_deap.kernels.jit import inline, routine
+from irpps_deap.kernels.jit import routine
 from irpps_deap.kernels.jobs import Jobs
 from irpps_deap.kernels.records import signed, unsigned
 from irpps_deap.kernels.shop import Shop
@@ -85,16 +85,6 @@ def replay(shop: Shop, table: Timetable, aim: Aim, first: int, stop: int, limit:
     return rank
 
 
-@inline
-def _go_to_start(shop: Shop, table: Timetable) -> None:
-    for clock in range(len(shop.clocks)):
-        table.lasts[clock] = len(table.order) + clock
-    for part in range(len(shop.parts)):
-        table.lasts[len(shop.clocks) + part] = shop.parts[part].genes
-    for row in range(len(shop.rules.yard)):
-        table.space.yard[row] = shop.rules.yard[row]
-
-
 @routine
 def clear(shop: Shop, table: Timetable) -> None:
     """Forget all times, and with them the drift of sums that are kept up step by step."""
@@ -117,23 +107,11 @@ def clear(shop: Shop, table: Timetable) -> None:
     for own in table.space.choices:
         own.members, own.energy_low, own.energy_high, own.pay_low, own.pay_high = 1, 0.0, 0.0, 0.0, 0.0
         own.bill_low = own.bill_high = 0.0
-    _go_to_start(shop, table)
+    for clock in range(len(shop.clocks)):
+        table.lasts[clock] = size + clock
+    for row in range(len(shop.rules.yard)):
+        table.space.yard[row] = shop.rules.yard[row]
     for part in range(len(shop.parts)):
+        table.lasts[len(shop.clocks) + part] = shop.parts[part].genes
         release = shop.clocks[part - len(shop.parts)].end_low if shop.parts[part].genes else 0.0
         add(table, FLOW_TIME, -release, -release)
-
-
-@inline
-def step_back(shop: Shop, table: Timetable, aim: Aim, genes: np.ndarray, first: int, jobs: Jobs) -> None:
-    """Make the `lasts` that stand behind a stretch of the list stand before its `first` rank."""
-    if len(shop.rules.yard) or len(shop.rules.lists):  # No node tells how buffers and helpers were before it.
-        _go_to_start(shop, table)
-        replay(shop, table, aim, signed(0), first, np.inf, jobs)
-        return
-    for index in range(len(genes) - 1, -1, -1):
-        gene = genes[index]
-        node, part = table.nodes[gene], len(shop.clocks) - len(shop.parts) + shop.genes[gene].part
-        table.lasts[len(shop.parts) + part] += 1
-        if node.option != DORMANT:
-            option, table.lasts[part] = shop.options[node.option], node.part_before
-            table.lasts[option.machine], table.lasts[option.person] = node.machine_before, node.person_before
