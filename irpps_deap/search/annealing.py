@@ -133,15 +133,6 @@ def propose(climber: Climber, temperature: float, reassigning: float, work: floa
     settings["regrouping"] = ANNEALING.regrouping * climber.shop.steps["batches"].any()
     settings["retiming"] = ANNEALING.resequence.retiming * climber.goal.delays
     settings["sweep_work"], settings["takes_one"], settings["placing"] = work, True, 0
-    is_made = kernel.anneal(
-        climber.shop,
-        climber.table,
-        climber.aim,
-        climber.finds,
-        climber.annealing,
-        climber.rng,
-        work,
-        climber.jobs,
-    )
+    is_made = climber.walk(work)
     settings["takes_one"] = False
     return bool(is_made)

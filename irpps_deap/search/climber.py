@@ -78,7 +78,11 @@ class Climber:
             load_genes(
                 self.shop, self.table, genes if is_valid(self.shop, genes) else repaired(self.shop, genes, 0)
             )
-        anneal(self.shop, self.table, self.aim, self.finds, self.annealing, self.rng, 0.0, self.jobs)
+        self.walk(0.0)
+
+    def walk(self, work: float) -> bool:
+        """Anneal as the settings stand. Returns whether `takes_one` ended it."""
+        return anneal(self.shop, self.table, self.aim, self.finds, self.annealing, self.rng, work, self.jobs)
 
     def load(self, genes: np.ndarray) -> None:
         load_genes(self.shop, self.table, genes)

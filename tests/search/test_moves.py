@@ -7,7 +7,6 @@ import pytest
 from irpps_deap import Calendar, Machine, Option
 from irpps_deap.kernels.problem import Problem
 from irpps_deap.search import annealing, balancing, dispatching
-from irpps_deap.search.kernels.lists.anneal import anneal
 from irpps_deap.search.path_search import shorten
 from irpps_deap.search.tuning import Range, Walk
 from tests.search.tiny import Tiny, climber_with
@@ -233,16 +232,7 @@ def test_the_promising_place_is_the_gap_that_an_operation_fills(staff):
     settings["sweep_work"], costs = 200, {climber.cost()}
     for _ in range(20):
         climber.load(shop.genes("a b c d"))
-        anneal(
-            climber.shop,
-            climber.table,
-            climber.aim,
-            climber.finds,
-            climber.annealing,
-            climber.rng,
-            200.0,
-            climber.jobs,
-        )
+        climber.walk(200.0)
         costs.add(climber.cost())
     # It is 2 x 5 for the gap, which closes if d fills it or if a goes behind b.
     assert costs == {8 + 2 * 5, 8}
@@ -255,16 +245,7 @@ def test_slack_runs_back_from_due_dates_and_the_makespan():
         shop = Tiny(work, options, B={"due": 5})
         climber = climber_with(shop.problem, shop.genes(work.replace(">", " ")), "tardiness")
         climber.annealing.settings["placing"] = climber.annealing.settings["sweep_work"] = 1
-        anneal(
-            climber.shop,
-            climber.table,
-            climber.aim,
-            climber.finds,
-            climber.annealing,
-            climber.rng,
-            30.0,
-            climber.jobs,
-        )
+        climber.walk(30.0)
         assert climber.table.outlooks["latest_high"][:3].tolist() == latest
 
 

@@ -14,7 +14,6 @@ from irpps_deap.search import annealing
 from irpps_deap.search.aims import make_aim
 from irpps_deap.search.climber import Climber
 from irpps_deap.search.kernels.aim import MAKESPAN, PRICED
-from irpps_deap.search.kernels.lists.anneal import anneal
 from irpps_deap.search.strategies import STRATEGIES
 from tests.shops import any_shops, real_shops, shops_without_jobs
 
@@ -57,16 +56,7 @@ def test_what_the_annealing_keeps_up_step_by_step_equals_the_plain_replay(
     settings["temperature"], settings["shifting"], settings["reassigning"] = climber.cost_unit(), 0.1, 0.5
     settings["regrouping"], climber.state["names_people"] = 0.3, names_people and not instance.has_jobs
     settings["sweep_work"], settings["focus"], settings["path_length"] = 20_000, 0.5, 1
-    anneal(
-        climber.shop,
-        climber.table,
-        climber.aim,
-        climber.finds,
-        climber.annealing,
-        climber.rng,
-        20_000.0,
-        climber.jobs,
-    )
+    climber.walk(20_000.0)
     scores = true_scores(climber, climber.genes())
     assert climber.figures()[0][: len(scores)] == pytest.approx(scores, abs=1e-6)
 
@@ -90,16 +80,7 @@ def test_a_move_to_a_promising_place_moves_nothing_else_and_keeps_the_links_true
     settings["placing"] = settings["takes_one"] = 1
     settings["temperature"] = settings["noise"] = climber.state["margin"] = 1e9
     settings["sweep_work"], before = 1000, queues(climber)
-    anneal(
-        climber.shop,
-        climber.table,
-        climber.aim,
-        climber.finds,
-        climber.annealing,
-        climber.rng,
-        1000.0,
-        climber.jobs,
-    )
+    climber.walk(1000.0)
     after = queues(climber)
 
     def without(gene, found):
@@ -121,16 +102,7 @@ def test_work_in_a_gap_delays_nothing(instance, seed):
     climber = Climber(problem, goal, make_aim(goal, np.ones(1)), np.empty((0, 1)), seed)
     climber.begin(ensga2(instance).individual(rng=Random(seed)).genes)
     climber.state["reach"] = 99
-    anneal(
-        climber.shop,
-        climber.table,
-        climber.aim,
-        climber.finds,
-        climber.annealing,
-        climber.rng,
-        0.0,
-        climber.jobs,
-    )
+    climber.walk(0.0)
     reckoned = climber.figures()[0][MAKESPAN]
     annealing.sort_by_start(climber)
     assert problem.objectives(climber.genes())["makespan"].high == pytest.approx(reckoned, abs=1e-6)
