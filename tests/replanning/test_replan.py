@@ -124,6 +124,14 @@ def test_progress_replaces_what_was_only_assumed():
     assert "planned again: 3 operations" in third.summary()
 
 
+def test_a_tuple_is_only_noted_as_too_long_if_it_loses_something(recwarn):
+    row = ("A", "Wash", "Bath", 0, 2, "Skin", None)
+    replan(3, progress=[(*row, None, ())])
+    assert not recwarn
+    with pytest.warns(match="column '8' is ignored"):
+        replan(3, progress=[(*row, "fast")])
+
+
 def test_news_of_what_was_assumed_to_be_running_leaves_the_rest_standing():
     third = replan(7, replan(5), progress=[("A", "Weld", "Arc", 2.1, 6.5)])
     assert [work.assumed for work in third.history.work] == ["all", None, "all", "all"]

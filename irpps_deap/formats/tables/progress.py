@@ -58,6 +58,8 @@ def progress_records(
     ]
     # Keys are read as headers are, and one that no row has is an empty column.
     keys = list(dict.fromkeys(key for row in keyed for key in row))
+    # A tuple may end with an empty `option` and `also` in a shop that has neither.
+    keys = [key for key in keys if isinstance(key, str) or any(_cell(row.get(key)) for row in keyed)]
     named = {column.name for key in keys if (column := layout.column_for(str(key)))}
     keys += [name for name in names if name not in named]
     listed: list[Iterable[Any]] = [map(str, keys), *(map(row.get, keys) for row in keyed)]
