@@ -19,7 +19,7 @@ def test_a_replan_takes_dates_and_names_paused_work():
     assert (history.work[0].start, history.down) == (1.5, {"Lathe": 26})
     assert any(note.startswith("Paused") and "'Core'" in note for note in history.notes)
     with pytest.raises(irpps.InputError, match="before the shop's origin"):
-        assess(result, result.solutions[0], 4, [("Core", "Strip", "Saw", "2027-01-04 05:00")])
+        assess(result, result.solutions[0], 4, [("Core", "Strip", "Saw", "2027-01-03 05:00")])
 
 
 def test_errors_about_progress_show_dates():
